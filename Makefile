@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench test-peers
+
+run: .venv/has-base
+	$(BIN)/qifc run programs/switch.qif --shots 1000 --seed 1
+
+test: .venv/has-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/has-peers
+	$(BIN)/python -m compileall -q qifc
+	$(BIN)/python -m benchmarks $(ARGS)
+
+test-peers: .venv/has-dev .venv/has-peers
+	$(BIN)/pytest -q -m peers
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m compileall -q qifc
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	$(BIN)/python -m compileall -q qifc
+	touch $@

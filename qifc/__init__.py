@@ -1,0 +1,11 @@
+"""A compiler from Qif, a language with quantum control over channels, to quantum circuits.
+
+The public interface is the names here, and what docs/python.md says of the objects that they return.
+"""
+
+from qifc.diagnostics.error import QifError
+from qifc.program import Program, load, loads
+from qifc.version import VERSION
+
+__all__ = ["Program", "QifError", "load", "loads"]
+__version__ = VERSION

@@ -1,0 +1,127 @@
+"""Runs one command over many files and folders, going on after a failure."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qifc.cli.options import Reading
+from qifc.cli.outputs import STDIO, inputs_of
+from qifc.cli.terminal import internal, report, say
+from qifc.diagnostics.error import QifError, plural
+from qifc.expand.defines import evaluate_defines
+from qifc.frontend import LANGUAGES, Parsed, Request
+from qifc.limits import guarded
+from qifc.program import Program, missing_entry
+from qifc.syntax.static import identifier
+
+
+class Target(NamedTuple):
+    path: Path
+    folder: Path | None  # the one that it was found in, unless it was named
+    request: Request | None = None  # standard input is read before any worker starts
+
+    @property
+    def name(self) -> str:
+        return "<stdin>" if self.path == STDIO else str(self.path)
+
+
+class Outcome(NamedTuple):
+    """Neither a value nor an error means that the file is a library."""
+
+    target: Target
+    value: Any = None
+    error: QifError | None = None
+    inputs: Sequence[Path] = ()
+    params: frozenset[str] = frozenset()
+
+
+class Batch:
+    def __init__(self, paths: Sequence[Path], reading: Reading, message_format: str) -> None:
+        self.many = len(paths) > 1 or os.path.isdir(paths[0])
+        self.tally = Counter[str]()
+        self.targets: list[Target] = []
+        self._reading = reading
+        self._message_format = message_format
+        self._params: set[str] = set()
+        for path in dict.fromkeys(paths):
+            try:
+                self.targets += self._search(path)
+            except QifError as error:
+                self.fail(error)
+
+    def _search(self, path: Path) -> list[Target]:
+        if path == STDIO:
+            return [Target(path, None, self._reading.request(path))]
+        if not os.path.isdir(path):
+            return [Target(path, None)]
+        found = []
+        for folder, subfolders, names in os.walk(path, onerror=self._unreadable):
+            subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+            sources = [name for name in names if Path(name).suffix.lower()[1:] in LANGUAGES and name[0] != "."]
+            found += [Path(folder, name) for name in sources]
+        if not found:
+            raise QifError("io", f"there is no .qif, .vac or .qgcl file in `{path}`", file=str(path))
+        return [Target(file, path) for file in sorted(found)]
+
+    def _unreadable(self, error: OSError) -> None:
+        self.fail(QifError("io", f"cannot read `{error.filename}`: {error.strerror}", file=str(error.filename)))
+
+    def fail(self, error: QifError, kind: str = "failed") -> None:
+        report(error, self._message_format)
+        self.tally[kind] += 1
+
+    def run(self, work: Callable[[Program], Any], jobs: int) -> Iterator[Outcome]:
+        """Reports the failures, and yields the outcomes that have a value."""
+        process = partial(_process, work, self._reading, self.many)
+        outcomes: Iterator[Outcome] = map(process, self.targets)
+        if jobs > 1:
+            from qifc.executors import run_all
+
+            outcomes = run_all(process, self.targets, lambda target, error: Outcome(target, error=error), jobs)
+        for outcome in outcomes:
+            self._params |= outcome.params
+            if outcome.error is not None:
+                self.fail(outcome.error.about(outcome.target.name))
+            elif outcome.value is None:
+                self.tally["library"] += 1
+            else:
+                yield outcome
+
+    def finish(self) -> int:
+        """Prints the summary, and gives the exit status."""
+        if self.many:
+            try:
+                if not self.tally["failed"]:
+                    evaluate_defines(self._reading.defines, self._params, self._reading.limits)
+            except QifError as error:
+                self.fail(error)
+            libraries = self.tally["library"]
+            parts = [f"{self.tally['ok']} ok", f"{self.tally['failed']} failed"]
+            parts += [f"{self.tally['differs']} different"] if self.tally["differs"] else []
+            parts += [f"{libraries} {'library' if libraries == 1 else 'libraries'}"] if libraries else []
+            say(f"{plural(len(self.targets), 'file')}: {', '.join(parts)}")
+        return 3 if self.tally["differs"] else 1 if self.tally["failed"] else 0
+
+
+def _process(work: Callable[[Program], Any], reading: Reading, many: bool, target: Target) -> Outcome:
+    outcome = Outcome(target._replace(request=None))
+    try:
+        with guarded(reading.limits, target.name):
+            parsed = Parsed(target.request or reading.request(target.path))
+            outcome = outcome._replace(inputs=inputs_of(parsed.request), params=frozenset(parsed.params))
+            # Among many files, a define is for those that declare it.
+            defines = {n: v for n, v in reading.defines.items() if not many or identifier(n) in parsed.params}
+            is_library = target.folder is not None and not parsed.has_entry()
+            front = parsed.check(None if is_library else reading.entry, defines)
+            if is_library:
+                return outcome
+            if front is None:
+                raise missing_entry()
+            return outcome._replace(value=work(Program(parsed.request, front)))
+    except QifError as error:
+        return outcome._replace(error=error)
+    except Exception as error:
+        return outcome._replace(error=internal(error))

@@ -1,0 +1,145 @@
+"""The commands that take many files: check, compile and verify."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qifc.cli import outputs
+from qifc.cli.batch import Batch, Target
+from qifc.cli.options import PATH, Reading, batch_options, compile_options, reading_options
+from qifc.cli.outputs import STDIO
+from qifc.cli.terminal import say, shown
+from qifc.diagnostics.error import QifError
+from qifc.program import FORMATS, STAGES, Program
+
+SUFFIXES = {
+    "qasm3": ".qasm",
+    "qasm2": ".qasm",
+    "qpy": ".qpy",
+    "core": ".core",
+    "unitary": ".unitary",
+    "ir": ".ir",
+}
+format_option = click.option("--format", "format_", type=click.Choice(FORMATS), help="qpy for -o *.qpy, else qasm3.")
+
+
+def _type(program: Program) -> str:
+    return str(program.type)
+
+
+@click.command()
+@batch_options
+@reading_options
+def check(paths: Sequence[Path], jobs: int, message_format: str, reading: Reading) -> int:
+    """Type-check programs, and print the type of each entry."""
+    batch = Batch(paths, reading, message_format)
+    for outcome in batch.run(_type, jobs):
+        say(f"{shown(outcome.target.name)}: {outcome.value}" if batch.many else outcome.value)
+        batch.tally["ok"] += 1
+    return batch.finish()
+
+
+def _build(form: str, stats: bool, options: dict[str, Any], program: Program) -> tuple[bytes, list[str]]:
+    compiled = program.compile(**options) if stats or form in FORMATS else None
+    data = compiled.export(form) if compiled and form in FORMATS else program.emit(form).encode()
+    if not (compiled and stats):
+        return data, []
+    figures = compiled.stats()
+    figures["gates"] = ", ".join([f"{name} {count}" for name, count in figures["gates"].items()]) or "none"
+    return data, [f"{name.replace('two_qubit', 'two-qubit gates')}: {value}" for name, value in figures.items()]
+
+
+def _destination(target: Target, folder: Path, form: str) -> Path:
+    relative = target.path.relative_to(target.folder) if target.folder else Path(target.path.name or "program")
+    return folder / (Path("stdin") if target.path == STDIO else relative).with_suffix(SUFFIXES[form])
+
+
+@click.command("compile")
+@batch_options
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Where to write; standard output by default.")
+@click.option("--out-dir", type=click.Path(path_type=Path), metavar="DIR", help="Write one file for each input here.")
+@compile_options
+@format_option
+@click.option("--emit", type=click.Choice(STAGES), help="Print that stage instead of a circuit.")
+@click.option("--stats", is_flag=True, help="Print the circuit's size on standard error.")
+@reading_options
+def compile_(
+    paths: Sequence[Path],
+    jobs: int,
+    message_format: str,
+    output: Path | None,
+    out_dir: Path | None,
+    options: dict[str, Any],
+    format_: str | None,
+    emit: str | None,
+    stats: bool,
+    reading: Reading,
+) -> int:
+    """Compile programs to OpenQASM or QPY."""
+    if output and out_dir:
+        raise click.UsageError("give -o or --out-dir, not both")
+    form = emit or format_ or ("qpy" if output and output.suffix.lower() == ".qpy" else "qasm3")
+    if form == "qpy" and not (output or out_dir) and sys.stdout.isatty():
+        raise click.UsageError("QPY is binary: name a file with -o")
+    batch = Batch(paths, reading, message_format)
+    if batch.many and out_dir is None:
+        raise click.UsageError("several programs need --out-dir DIR")
+    built = list(batch.run(partial(_build, form, stats, options), jobs))
+    inputs = {target.path for target in batch.targets}.union(*[outcome.inputs for outcome in built])
+    places = [_destination(outcome.target, out_dir, form) if out_dir else output or STDIO for outcome in built]
+    owners: dict[str, list[str]] = {}
+    for outcome, place in zip(built, places, strict=True):
+        owners.setdefault(str(place).casefold(), []).append(outcome.target.name)
+    for outcome, place in zip(built, places, strict=True):
+        (data, figures), sharers = outcome.value, owners[str(place).casefold()]
+        try:
+            if len(sharers) > 1:
+                message = f"{' and '.join([f'`{name}`' for name in sharers])} would share the output `{place}`"
+                raise QifError("io", message, help="rename one, or compile them apart", file=outcome.target.name)
+            outputs.write(place, data, inputs, make_folders=out_dir is not None)
+        except QifError as error:
+            batch.fail(error)
+            continue
+        batch.tally["ok"] += 1
+        if figures:
+            say(
+                "\n  ".join([f"{shown(outcome.target.name)}:", *figures]) if batch.many else "\n".join(figures),
+                error=True,
+            )
+    return batch.finish()
+
+
+def _verdict(options: dict[str, Any], program: Program) -> tuple[bool, str]:
+    verdict = program.verify(**options)
+    return bool(verdict), str(verdict)
+
+
+@click.command()
+@batch_options
+@compile_options
+@format_option
+@reading_options
+def verify(
+    paths: Sequence[Path],
+    jobs: int,
+    message_format: str,
+    options: dict[str, Any],
+    format_: str | None,
+    reading: Reading,
+) -> int:
+    """Check that compiled circuits have the exact meaning of their programs."""
+    batch = Batch(paths, reading, message_format)
+    for outcome in batch.run(partial(_verdict, {**options, "format": format_ or "qasm3"}), jobs):
+        agrees, text = outcome.value
+        say(f"{shown(outcome.target.name)}: {text}")
+        if agrees:
+            batch.tally["ok"] += 1
+        else:
+            advice = "this is a fault in qifc: please report it, and try `-O0` meanwhile"
+            message = "the circuit does not have the program's meaning"
+            batch.fail(QifError("verify", message, help=advice, file=outcome.target.name), "differs")
+    return batch.finish()

@@ -1,0 +1,190 @@
+"""The commands that use the denotation alone: eval, equiv and sweep."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from qifc.cli import outputs
+from qifc.cli.options import PATH, Reading, input_option, jobs_option, json_option, reading_options
+from qifc.cli.terminal import progress_bar, report, say
+from qifc.diagnostics.error import QifError
+from qifc.expand.defines import evaluate_defines
+from qifc.frontend import Parsed, Request
+from qifc.limits import guarded
+from qifc.program import open_program
+from qifc.sweep.table import CHANNEL_METRICS, STATE_METRICS, Table
+from qifc.syntax.static import identifier
+
+if TYPE_CHECKING:
+    from qifc.denotation.meaning import Meaning
+    from qifc.denotation.tensor import Array
+
+MATRIX_WIRES = 12  # with more, the matrix is given as Kraus operators
+
+
+@click.command("eval")
+@click.argument("file", type=PATH)
+@input_option
+@json_option
+@click.option("-o", "--output", type=PATH, metavar="FILE.npy", help="Save the matrix for numpy.")
+@reading_options
+def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, reading: Reading) -> None:
+    """Print the exact meaning of a program."""
+    program = reading.program(file)
+    meaning = program.meaning(kets)
+    with guarded(reading.limits, program._request.source.name):
+        whole = len(meaning.wires) <= MATRIX_WIRES
+        if output is not None:
+            import numpy as np
+
+            buffer = io.BytesIO()
+            np.save(buffer, meaning.matrix if whole else meaning.kraus)
+            outputs.write(output, buffer.getvalue(), outputs.inputs_of(program._request))
+            if not whole:
+                say(
+                    f"note: the matrix would have 4^{len(meaning.wires)} entries, so its Kraus operators are saved",
+                    error=True,
+                )
+        if as_json:
+            _print_json(meaning, whole)
+        elif output != outputs.STDIO:
+            say(meaning)
+
+
+def _print_json(meaning: Meaning, whole: bool) -> None:
+    """Row by row, as a matrix takes many times its size as Python lists."""
+
+    def write_matrix(matrix: Array) -> None:
+        for opening, part in (('{"re": [', matrix.real), ('], "im": [', matrix.imag)):
+            for index, row in enumerate(part):
+                sys.stdout.write((", " if index else opening) + json.dumps((row + 0.0).tolist()))
+        sys.stdout.write("]}")
+
+    fields: dict[str, object] = {"type": str(meaning.type), "wires": meaning.wires}
+    if meaning.kind == "state":
+        fields |= {"success": meaning.success, "probabilities": meaning.probabilities}
+    matrices = [meaning.matrix] if whole else meaning.kraus
+    sys.stdout.write(json.dumps(fields)[:-1] + (', "matrix": ' if whole else ', "kraus": ['))
+    for index, matrix in enumerate(matrices):
+        sys.stdout.write(", " if index else "")
+        write_matrix(matrix)
+    say("}" if whole else "]}")
+
+
+def _parsed(request: Request) -> Parsed:
+    with guarded(request.limits, request.source.name):
+        return Parsed(request)
+
+
+@click.command()
+@click.argument("terms", metavar="A B", nargs=2)
+@click.option("--up-to-phase", is_flag=True, help="Accept pure terms that differ by a global phase.")
+@reading_options
+def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
+    """Decide whether any program can tell two terms apart. Each is FILE or FILE:NAME."""
+    requests: dict[str, Request] = {}  # so that standard input is read once
+    sides = []
+    for term in terms:
+        file, _, name = term.rpartition(":")
+        if not file or os.path.exists(term) or not name.replace("'", "").isidentifier():
+            file, name = term, ""
+        requests[file] = requests.get(file) or reading.request(Path(file))
+        sides.append(_parsed(requests[file]._replace(entry=name or reading.entry)))
+    evaluate_defines(reading.defines, sides[0].params | sides[1].params, reading.limits)
+    first, second = (
+        open_program(
+            side.request._replace(defines={n: v for n, v in reading.defines.items() if identifier(n) in side.params})
+        )
+        for side in sides
+    )
+    comparison = first.equiv(second, up_to_phase=up_to_phase)
+    say(comparison)
+    return 0 if comparison else 3
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option(
+    "--over",
+    metavar="NAME=START:STOP:COUNT",
+    multiple=True,
+    required=True,
+    help="A param's range, with both ends. Twice for a grid.",
+)
+@click.option(
+    "--metric",
+    "metrics",
+    type=click.Choice(STATE_METRICS + CHANNEL_METRICS),
+    multiple=True,
+    help="A figure to find; probabilities by default.",
+)
+@input_option
+@click.option("-o", "--output", type=PATH, metavar="FILE.csv", help="Write the table as CSV.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw it as .svg, .png or .pdf.")
+@jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask cluster.")
+@reading_options
+def sweep(
+    file: Path,
+    over: Sequence[str],
+    metrics: Sequence[str],
+    kets: str | None,
+    output: Path | None,
+    plot: Path | None,
+    jobs: int,
+    scheduler: str | None,
+    reading: Reading,
+) -> int:
+    """Tabulate exact figures over one param, or a grid of two."""
+    from qifc.executors import run_all
+    from qifc.sweep.points import measure, parse_axes, points
+
+    try:
+        axes = parse_axes(over, reading.limits)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--over") from None
+    picture = outputs.picture_format(plot, "--plot") if plot else None
+    parsed = _parsed(reading.request(file))
+    request, metrics, grid = parsed.request, list(dict.fromkeys(metrics)) or ["probabilities"], points(axes)
+    evaluate_defines(reading.defines, parsed.params, reading.limits)
+    evaluate_defines(grid[0], parsed.params, reading.limits, "--over")
+    for path in filter(None, (output, plot)):
+        outputs.refuse_inputs(path, outputs.inputs_of(request))
+
+    rows, failures = [], list[QifError]()
+    with progress_bar("points") as progress:
+        progress(0, len(grid))
+        for row, failure in run_all(
+            partial(measure, request, metrics, kets), grid, lambda _, e: ({}, e), jobs, scheduler
+        ):
+            rows.append(row)
+            failures += [failure] if failure else []
+            progress(len(rows), len(grid))
+    if not any(rows):
+        raise failures[0]
+    for failure in failures:
+        report(failure)
+    table = Table(axes, metrics, rows)
+    if output:
+        outputs.write(output, table.csv().encode(), outputs.inputs_of(request))
+    if plot and picture:
+        from qifc.pictures.figures import figure_bytes
+        from qifc.pictures.plots import sweep_plot
+
+        outputs.write(
+            plot,
+            figure_bytes(sweep_plot(table, Path(request.source.name).name), picture),
+            outputs.inputs_of(request),
+        )
+    if output != outputs.STDIO:
+        say(table)
+    return 1 if failures else 0

@@ -1,0 +1,52 @@
+"""The `qifc` command, and the exit status of each way that it can end."""
+
+import signal
+from typing import Any
+
+import click
+
+from qifc.cli.building import check, compile_, verify
+from qifc.cli.exact import equiv, evaluate, sweep
+from qifc.cli.showing import draw, run
+from qifc.cli.terminal import internal, report, say, tolerate_any_encoding
+from qifc.diagnostics.error import QifError
+from qifc.version import VERSION
+
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            status = super().invoke(context) or 0
+        except QifError as error:
+            report(error)
+            status = 2 if error.code == "input" else 1
+        except KeyboardInterrupt:
+            say("interrupted", error=True)
+            status = INTERRUPTED
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except OSError as error:
+            report(QifError("io", (error.strerror or str(error)).lower(), file=error.filename))
+            status = 1
+        except Exception as error:
+            report(internal(error))
+            status = 1
+        context.exit(status)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[check, compile_, run, evaluate, verify, equiv, draw, sweep],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(VERSION, prog_name="qifc", message="%(prog)s %(version)s")
+def qifc() -> None:
+    """Compile Qif, a language with quantum control over channels, to quantum circuits."""
+
+
+def main() -> None:
+    tolerate_any_encoding()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+    qifc(prog_name="qifc")

@@ -1,0 +1,135 @@
+"""Options that several commands share."""
+
+import functools
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from qifc.cli.outputs import STDIO
+from qifc.cli.terminal import MESSAGE_FORMATS
+from qifc.diagnostics.error import QifError
+from qifc.frontend import LANGUAGES, Request, language_of
+from qifc.limits import Limits
+from qifc.program import Program, open_program
+from qifc.syntax.text import read_file, read_stream
+
+Command = Callable[..., Any]
+PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+
+class Reading(NamedTuple):
+    """How to read a program."""
+
+    entry: str | None
+    defines: dict[str, str]
+    limits: Limits
+    language: str | None
+
+    def request(self, path: Path) -> Request:
+        if path != STDIO:
+            source = read_file(path, self.limits)
+        elif sys.stdin is None:
+            raise QifError("io", "there is no standard input to read")
+        else:
+            source = read_stream(sys.stdin.buffer, "<stdin>", self.limits)
+        language = self.language or language_of(path)
+        return Request(source, None if path == STDIO else path, language, self.entry, self.defines, self.limits, {})
+
+    def program(self, path: Path) -> Program:
+        return open_program(self.request(path))
+
+
+def _assignments(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    for text in given:
+        if not all(part.strip() for part in text.partition("=")):
+            raise click.BadParameter(f"`{text}` is not NAME=VALUE")
+    return {name.strip(): value for name, value in (text.split("=", 1) for text in given)}
+
+
+def _limits(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Limits:
+    values = _assignments(context, option, given)
+    try:
+        return Limits.of({name: int(float(value)) for name, value in values.items()})
+    except (ValueError, OverflowError) as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _stacked(command: Command, *options: Callable[[Command], Command]) -> Command:
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def reading_options(command: Command) -> Command:
+    """Passes them on as `reading`."""
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        return command(reading=Reading(*[arguments.pop(field) for field in Reading._fields]), **arguments)
+
+    return _stacked(
+        gathered,
+        click.option("--entry", metavar="NAME", help="The definition to use in place of main."),
+        click.option(
+            "-D",
+            "defines",
+            metavar="NAME=VALUE",
+            multiple=True,
+            callback=_assignments,
+            help="Replace a param.",
+        ),
+        click.option(
+            "--limit",
+            "limits",
+            metavar="NAME=N",
+            multiple=True,
+            callback=_limits,
+            help=f"Change a limit: {', '.join(Limits._fields)}.",
+        ),
+        click.option("--language", type=click.Choice(LANGUAGES), help="By default the extension decides, or else qif."),
+    )
+
+
+def compile_options(command: Command) -> Command:
+    """Passes them on as `options`, the keywords of `Program.compile`."""
+
+    @functools.wraps(command)
+    def gathered(level: int, no_measure: bool, **arguments: Any) -> Any:
+        options = {name: arguments.pop(name) for name in ("basis", "dynamic", "max_qubits")}
+        return command(options={"optimise": level > 0, "measure": not no_measure, **options}, **arguments)
+
+    return _stacked(
+        gathered,
+        click.option(
+            "-O",
+            "level",
+            type=click.IntRange(0, 1),
+            default=1,
+            metavar="0|1",
+            help="-O0 is the paper's procedure, literally. The default is to optimise.",
+        ),
+        click.option("--no-measure", is_flag=True, help="Leave the result on its qubits."),
+        click.option("--basis", metavar="GATES", help="Lower to these gates, as in u,cx."),
+        click.option("--dynamic", is_flag=True, help="Allow mid-circuit measurement, reset and if."),
+        click.option("--max-qubits", type=click.IntRange(0), metavar="N", help="Trade gates for width."),
+    )
+
+
+def batch_options(command: Command) -> Command:
+    return _stacked(
+        command,
+        click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH),
+        jobs_option,
+        click.option(
+            "--message-format",
+            type=click.Choice(MESSAGE_FORMATS),
+            default="human",
+            help="How to print diagnostics.",
+        ),
+    )
+
+
+jobs_option = click.option("-j", "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Use N processes.")
+input_option = click.option("--input", "kets", metavar="KETS", help="One of 0 1 + - for each input wire.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,0 +1,116 @@
+"""A compiled program, and the forms in which it can be taken away."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from qifc.circuit.circuit import Circuit
+from qifc.compiler import lowered, two_qubit_count
+from qifc.core.types import Type
+from qifc.diagnostics.error import QifError
+from qifc.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
+from qifc.export.qasm import to_qasm
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from qifc.result import Result
+
+DRAWN = 300  # gates that a notebook shows
+
+
+class Compiled:
+    def __init__(self, flat: Circuit, result: Type, measured: bool, basis: Sequence[str] | None, target: Any) -> None:
+        self._flat = flat
+        self._result = result
+        self._measured = measured
+        self._transpiled: QuantumCircuit | None = None
+        self._lowered = basis is not None or target is not None
+        if target is not None:
+            from qifc.export.qiskit import for_target
+
+            self._listing, self._transpiled = for_target(listing_of(lowered(flat)), target)
+        elif basis is None:
+            self._listing = listing_of(flat)
+        elif {"u", "cx"} == set(basis):
+            self._listing = listing_of(lowered(flat), only_u=True)
+        else:
+            from qifc.export.qiskit import in_basis
+
+            self._listing = in_basis(listing_of(lowered(flat)), basis)
+
+    @property
+    def inputs(self) -> list[int]:
+        """The qubit of each of the entry's input wires."""
+        return list(self._listing.layout["inputs"])
+
+    @property
+    def outputs(self) -> list[int]:
+        """The qubit on which each wire of the result ends."""
+        return list(self._listing.layout["outputs"])
+
+    @property
+    def postselect(self) -> list[int]:
+        """Qubits that must read 0 at the end, or the run has aborted."""
+        return list(self._listing.layout["postselect"])
+
+    @property
+    def postselect_bits(self) -> list[int]:
+        """Bits of `c` that must read 0 at the end, or the run has aborted."""
+        return list(self._listing.layout["postselect_bits"])
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        from qifc.export.qiskit import to_circuit
+
+        return to_circuit(self._listing) if self._transpiled is None else self._transpiled
+
+    @cached_property
+    def _elementary(self) -> Listing:
+        return self._listing if self._lowered else listing_of(lowered(self._flat))
+
+    def qasm(self, version: int = 3) -> str:
+        if version not in (2, 3):
+            raise ValueError("the OpenQASM version is 2 or 3")
+        return to_qasm(self._listing if version == 3 else self._elementary, version)
+
+    def export(self, format: str) -> bytes:
+        """The bytes that `qifc compile --format` writes."""
+        if format != "qpy":
+            return self.qasm({"qasm3": 3, "qasm2": 2}.get(format, 0)).encode()
+        from qifc.export.qiskit import to_circuit, to_qpy
+
+        return to_qpy(to_circuit(self._elementary))  # QPY would give other controlled gates a random name
+
+    def stats(self) -> dict[str, Any]:
+        """`two_qubit` counts a gate with several controls as the CX that it lowers to."""
+        listing = self._listing
+        pairs = sum(isinstance(line, Named) and len(line.qubits) > 1 for line in walk(listing.lines))
+        return {
+            "qubits": listing.qubits,
+            "ancillas": listing.qubits - len({*self.inputs, *self.outputs}),
+            "gates": gate_counts(listing),
+            "two_qubit": pairs if self._lowered else two_qubit_count(self._flat),
+            "depth": depth(listing),
+        }
+
+    def results(self, counts: Mapping[str, int]) -> Result:
+        """Turns a backend's raw counts for `circuit` into the program's outcomes."""
+        from qifc.result import decode
+
+        if not self._measured:
+            raise QifError("entry", "a circuit compiled with `measure=False` has no results to read")
+        return decode(counts, self._listing.layout, self._result)
+
+    def __repr__(self) -> str:
+        stats = self.stats()
+        size = f"{stats['qubits']} qubits, {stats['two_qubit']} two-qubit gates, depth {stats['depth']}"
+        return f"<compiled circuit: {size}; inputs {self.inputs}, outputs {self.outputs}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        drawing = str(self.circuit.draw("text", fold=-1)) if 0 < len(self._listing.lines) <= DRAWN else ""
+        return f'<pre style="line-height: 1.1">{escape(repr(self))}\n{escape(drawing)}</pre>'

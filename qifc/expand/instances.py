@@ -1,0 +1,139 @@
+"""Instantiates a program's items, once for each list of static arguments."""
+
+from typing import Any
+
+from qifc.core import terms
+from qifc.core.gates import Gate
+from qifc.core.origin import Origin, label, traced
+from qifc.diagnostics.error import Note, QifError, did_you_mean
+from qifc.diagnostics.source import Span
+from qifc.expand.arithmetic import StaticFault
+from qifc.expand.body import BodyExpander
+from qifc.expand.defines import Defines, evaluate_defines
+from qifc.expand.modules import Files, Item
+from qifc.expand.static import NUMBERS, Evaluator, Value, located, wrong_count
+from qifc.limits import Limits
+from qifc.syntax import tree
+from qifc.syntax.static import Symbol, identifier
+
+
+def expand(files: Files, entry: str | None, defines: Defines, limits: Limits) -> terms.Module:
+    """Expands every item without formals. With no `entry` named, `main` is the entry if there is one."""
+    instances = Instances(evaluate_defines(defines, files.params, limits), limits)
+    for item in files.items:
+        if isinstance(item.syntax, tree.Param):
+            instances.param(item)
+        elif not item.formals and (item.syntax.name != "main" or item.scope is files.root):
+            instances.get(item, (), None)
+    chosen = _entry(files, entry)
+    definition = instances.get(chosen, (), None) if chosen else None
+    return terms.Module(tuple(instances.definitions), definition)
+
+
+def _entry(files: Files, entry: str | None) -> Item | None:
+    name = identifier(entry or "main")
+    item = files.root.find(name)
+    if item is None:
+        if entry is None:
+            return None
+        advice = did_you_mean(name, files.root.own) or f"the file defines: {', '.join(files.root.own) or 'nothing'}"
+        raise QifError("entry", f"there is no definition `{name}` to use as the entry", help=advice)
+    if isinstance(item.syntax, tree.Param):
+        raise QifError("entry", f"`{name}` is a param, so it cannot be the entry", item.syntax.span)
+    if item.formals:
+        advice = f"make them params, or add `def start = {name}[…]` and use `--entry start`"
+        raise QifError("entry", f"the entry `{name}` cannot have formals", item.syntax.span, help=advice)
+    return item
+
+
+class Instances:
+    def __init__(self, defines: dict[str, Value], limits: Limits) -> None:
+        self.limits = limits
+        self.work = 0  # terms and turns of loops, over all definitions
+        self.definitions: list[terms.Definition] = []
+        self._defines = defines
+        self._params: dict[Item, Value] = {}
+        self._done: dict[tuple[Item, tuple[Any, ...]], terms.Definition | None] = {}
+        self._depth = 0
+
+    def param(self, item: Item) -> None:
+        assert isinstance(item.syntax, tree.Param)
+        given = self._defines.get(item.syntax.name)
+        self._params[item] = self._evaluator(item).value(item.syntax.value) if given is None else given
+
+    def reference(
+        self, item: Item, name: tree.Name | Symbol, values: tuple[Value, ...], origin: Origin | None
+    ) -> terms.Definition:
+        if len(values) != len(item.formals):
+            raise wrong_count(name.name, item.formals, len(values), name.span)
+        return self.get(item, values, Origin(name.name, values, False, name.span, origin) if values else None)
+
+    def get(self, item: Item, values: tuple[Value, ...], origin: Origin | None) -> terms.Definition:
+        key = (item, tuple([v if isinstance(v, NUMBERS) else (v.shape, v.tobytes()) for v in values]))
+        definition = self._done.get(key)
+        if definition is not None:
+            return definition
+        self._admit(key in self._done, item, values, origin.span if origin else item.syntax.span)
+        self._done[key] = None
+        self._depth += 1
+        statics = self._evaluator(item)
+        statics.bound.update(zip(item.formals, values, strict=True))
+        body = BodyExpander(self, item, statics, origin)
+        try:
+            term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else _matrix(item, statics)
+            body.check_size(item.syntax.span)
+        except QifError as error:
+            if self._depth:  # only the innermost instance, whose origin is the whole chain
+                self._depth = 0
+                traced(error, body.origin)
+            raise
+        self._depth -= 1
+        name, span = item.syntax.name, item.syntax.span
+        definition = terms.Definition(name, values, term, body.binders, body.size, span, origin)
+        self._done[key] = definition
+        self.definitions.append(definition)
+        return definition
+
+    def _admit(self, started: bool, item: Item, values: tuple[Value, ...], span: Span) -> None:
+        name = item.syntax.name
+        if started:
+            advice = "a recursion needs a `static if` that ends it, and arguments that move towards that end"
+            raise QifError("limit", f"`{label(name, values)}` refers to itself without end", span, help=advice)
+        if self._depth >= self.limits.depth:
+            error = self.limits.exceeded("depth", f"the recursion of `{name}` goes too deep", span)
+            error.notes.append(Note("a recursion needs a `static if` that ends it"))
+            raise error
+        if len(self._done) >= self.limits.instances:
+            raise self.limits.exceeded("instances", "the program instantiates too many definitions", span)
+
+    def _evaluator(self, user: Item) -> Evaluator:
+        def outer(symbol: Symbol, statics: Evaluator) -> Value | None:
+            item = user.sees(symbol.name)
+            if item is None:
+                return None
+            if isinstance(item.syntax, tree.Param) and not symbol.arguments:
+                return self._params[item]
+            if not isinstance(item.syntax, tree.GateDef | tree.Param):
+                advice = "only numbers, params and gates exist at compile time"
+                raise QifError("static", f"`{symbol.name}` is not a static value", symbol.span, help=advice)
+            values = tuple([statics.value(argument) for argument in symbol.arguments])
+            body = self.reference(item, symbol, values, None).body
+            assert isinstance(body, terms.Unitary)
+            return body.gate.matrix()
+
+        return Evaluator(self.limits, outer)
+
+
+def _matrix(item: Item, statics: Evaluator) -> terms.Unitary | terms.Channel:
+    from qifc.expand.matrices import as_kraus, as_unitary, qubits
+
+    syntax = item.syntax
+    try:
+        if isinstance(syntax, tree.GateDef):
+            matrix = as_unitary(statics.value(syntax.matrix), syntax.name)
+            return terms.Unitary(Gate(syntax.name, qubits(len(matrix)), (), matrix), syntax.span)
+        assert isinstance(syntax, tree.ChannelDef)
+        operators = [statics.value(operator) for operator in syntax.operators]
+        return terms.Channel(as_kraus(operators, syntax.name), syntax.span)
+    except StaticFault as fault:
+        raise located(fault, syntax.span) from None

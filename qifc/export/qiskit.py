@@ -1,0 +1,150 @@
+"""Listings to Qiskit circuits and back, and the uses of Qiskit's transpiler."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
+from qiskit.transpiler import Target
+
+from qifc.circuit.circuit import Measure, Reset
+from qifc.diagnostics.error import QifError, did_you_mean
+from qifc.export.listing import If, Line, Listing, Named, walk
+
+# Level 1 keeps small angles and swaps, and input qubits must not be borrowed as if they were clean.
+EXACT: dict[str, Any] = {"optimization_level": 1, "qubits_initially_zero": False, "seed_transpiler": 0}
+
+
+@cache
+def standard_gates() -> dict[str, Any]:
+    return dict(get_standard_gate_name_mapping())
+
+
+def gate_of(line: Named) -> Gate:
+    short = "c" * len(line.controls) + line.name
+    if all(line.controls) and short in standard_gates():
+        return standard_gates()[short].base_class(*line.angles)
+    state = sum([value << position for position, value in enumerate(line.controls)])
+    base = standard_gates()[line.name].base_class(*line.angles)
+    return base.control(len(line.controls), ctrl_state=state, annotated=False)
+
+
+def to_circuit(
+    listing: Listing, registers: Sequence[QuantumRegister] | None = None, bits_name: str = "c"
+) -> QuantumCircuit:
+    if registers is None:
+        registers = [QuantumRegister(listing.qubits, "q")] if listing.qubits else []
+    bits = [ClassicalRegister(listing.bits, bits_name)] if listing.bits else []
+    metadata = {"qifc": listing.layout}
+    circuit = QuantumCircuit(*registers, *bits, name="main", global_phase=listing.phase, metadata=metadata)
+    _fill(circuit, listing.lines, list(circuit.qubits), list(circuit.clbits))
+    return circuit
+
+
+def _fill(circuit: QuantumCircuit, lines: Sequence[Line], qubits: list[Any], bits: list[Any]) -> None:
+    for line in lines:
+        if isinstance(line, Named):
+            circuit._append(CircuitInstruction(gate_of(line), [qubits[qubit] for qubit in line.qubits]))
+        elif isinstance(line, Measure):
+            circuit.measure(qubits[line.qubit], bits[line.bit])
+        elif isinstance(line, Reset):
+            circuit.reset(qubits[line.qubit])
+        else:
+            inside = list(walk([line]))
+            used = [
+                qubits[q] for q in sorted({q for inner in inside if isinstance(inner, Named) for q in inner.qubits})
+            ]
+            read = [bits[bit] for bit in sorted({inner.bit for inner in inside if isinstance(inner, If)})]
+            bodies = []
+            for branch in (line.then, line.otherwise) if line.otherwise else (line.then,):
+                bodies.append(QuantumCircuit(used, read, name="branch"))
+                _fill(bodies[-1], branch, qubits, bits)
+            circuit._append(CircuitInstruction(IfElseOp((bits[line.bit], True), *bodies), used, read))
+
+
+def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> list[Line]:
+    lines: list[Line] = []
+    for instruction in circuit.data:
+        operation = instruction.operation
+        on = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        into = [bits[circuit.find_bit(bit).index] for bit in instruction.clbits]
+        if operation.name == "measure":
+            lines.append(Measure(on[0], into[0]))
+        elif operation.name == "reset":
+            lines.append(Reset(on[0]))
+        elif operation.name == "if_else":
+            then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in operation.params)
+            lines.append(If(bits[circuit.find_bit(operation.condition[0]).index], then, otherwise))
+        else:
+            lines.append(Named(operation.name, tuple(map(float, operation.params)), tuple(on)))
+    return lines
+
+
+def _relisted(circuit: QuantumCircuit, layout: dict[str, Any]) -> Listing:
+    lines = _lines(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    return Listing(lines, float(circuit.global_phase), circuit.num_qubits, circuit.num_clbits, layout)
+
+
+def in_basis(listing: Listing, basis: Sequence[str]) -> Listing:
+    for name in basis:
+        if name not in standard_gates():
+            advice = did_you_mean(name, standard_gates()) or "use Qiskit's names, as in `--basis u,cx`"
+            raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
+    gates = sorted({*basis, "measure", "reset", "if_else"})
+    try:
+        circuit = transpile(to_circuit(listing), basis_gates=gates, approximation_degree=1.0, **EXACT)
+    except QiskitError:
+        circuit = None
+    result = None if circuit is None else _relisted(circuit, listing.layout)
+    # With no continuous gate, Qiskit falls back on approximation.
+    continuous = any(standard_gates()[name].params for name in basis)
+    if result is None or (
+        not continuous and any(isinstance(line, Named) and line.angles for line in walk(listing.lines))
+    ):
+        advice = "a basis needs every one-qubit gate and an entangling one, as in `u,cx` or `rz,sx,cz`"
+        raise QifError("basis", f"the circuit cannot be written exactly in {', '.join(basis)}", help=advice)
+    return result
+
+
+def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircuit]:
+    try:
+        circuit = transpile(to_circuit(listing), target=target, **EXACT)
+    except QiskitError as error:
+        advice = "a dynamic circuit needs a backend with `if_else` and `reset`"
+        dynamic = any(isinstance(line, If | Reset) for line in listing.lines)
+        message = f"the circuit cannot run on this backend: {error.message.splitlines()[0]}"
+        raise QifError("backend", message, help=advice if dynamic else None) from None
+    layout = dict(listing.layout)
+    if circuit.layout is not None:
+        start, end = circuit.layout.initial_index_layout(), circuit.layout.final_index_layout()
+        layout["inputs"] = [start[qubit] for qubit in layout["inputs"]]
+        layout.update({key: [end[qubit] for qubit in layout[key]] for key in ("outputs", "postselect")})
+    circuit.metadata = {"qifc": layout}
+    return _relisted(circuit, layout), circuit
+
+
+def gate_declaration(name: str) -> str:
+    """An OpenQASM declaration, in U and cx, of a gate that the standard include file lacks."""
+    model = standard_gates()[name]
+    angles = [Parameter(f"t{index}") for index in range(len(model.params))]
+    circuit = QuantumCircuit(model.num_qubits)
+    circuit.append(model.base_class(*angles), circuit.qubits)
+    body = []
+    for step in transpile(circuit, basis_gates=["u", "cx"], optimization_level=0).data:
+        head = "cx" if step.name == "cx" else f"U({', '.join(map(str, step.params))})"
+        body.append(f"{head} {', '.join([f'a{circuit.find_bit(qubit).index}' for qubit in step.qubits])};")
+    formals = f"({', '.join(map(str, angles))})" if angles else ""
+    return f"gate {name}{formals} {', '.join([f'a{k}' for k in range(model.num_qubits)])} {{ {' '.join(body)} }}"
+
+
+def to_qpy(circuit: QuantumCircuit) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        qpy.dump(circuit, buffer)
+    return buffer.getvalue()

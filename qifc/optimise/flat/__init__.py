@@ -1,0 +1,1 @@
+"""Passes from a netlist to a netlist with the same meaning."""

@@ -1,0 +1,105 @@
+"""Costs the ways to compile a `qif`, and takes the cheapest."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+
+from qifc.circuit.ops import Op
+from qifc.optimise.piece import Netlist, Piece, Region
+from qifc.optimise.qif.control import controlled_piece
+from qifc.optimise.qif.guards import Transitions
+from qifc.optimise.qif.paths import Compiler, Path, Use, paths_of
+from qifc.optimise.qif.route import Infeasible, Router
+from qifc.optimise.qif.schedule import Slot, lockstep, supersequence
+from qifc.optimise.qif.share import gatewise
+from qifc.optimise.qif.whole import from_matrices
+from qifc.optimise.tidy import Tidier
+from qifc.synthesis.cost import cost
+
+SWAP = 7  # CX in a controlled swap
+FINALISTS = 3
+SHORT = 400  # gates; finalists this short are compared after tidying
+
+
+class Chooser:
+    def __init__(self, compiler: Compiler, tidier: Tidier) -> None:
+        self._compiler = compiler
+        self._tidier = tidier
+        self._settings = compiler.settings
+        self._controlled: dict[tuple[Piece, bool], list[Op]] = {}
+        self._costs: dict[Piece, int] = {}
+
+    def choose(self, region: Region) -> Netlist:
+        settings, tidier = self._settings, self._tidier
+        arms = paths_of(region, self._compiler, nested=False)
+        assert arms is not None
+        if region.classical and settings.dynamic:
+            return next(gatewise(region, arms, False, settings.scratch))
+        options = list(gatewise(region, arms, "share" in settings.passes, settings.scratch))
+        if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
+            options += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
+        if tidier.cost(options[0]):
+            nested = paths_of(region, self._compiler, nested=True)
+            for paths in [arms, nested] if nested and len(nested) > 2 else [arms]:
+                options += self._scheduled(region, paths)
+                options += from_matrices(region, paths, settings, min(map(tidier.cost, options)))
+        options.sort(key=self._rank)
+        close = [netlist for netlist in options[:FINALISTS] if tidier.cost(netlist) <= 1.5 * tidier.cost(options[0])]
+        if len(close) > 1 and all(len(netlist.ops) <= SHORT for netlist in close):
+            return min(map(tidier.tidy, close), key=lambda netlist: self._rank(tidier.lowered(netlist)))
+        return options[0]
+
+    def _rank(self, netlist: Netlist) -> tuple[int, int]:
+        return self._tidier.cost(netlist), len(netlist.wires())
+
+    def _control(self, piece: Piece, clean: bool) -> list[Op]:
+        key = (piece, clean or piece.inputs == piece.width)
+        if key not in self._controlled:
+            self._controlled[key] = controlled_piece(*key, self._settings)
+        return self._controlled[key]
+
+    def _control_cost(self, piece: Piece) -> int:
+        if piece not in self._costs:
+            self._costs[piece] = cost(self._control(piece, False), self._settings.scratch)
+        return self._costs[piece]
+
+    def _scheduled(self, region: Region, paths: Sequence[Path]) -> Iterator[Netlist]:
+        settings = self._settings
+        transitions = Transitions(paths) if settings.scratch else None
+        for slots in self._schedules(region, paths):
+            for uncontrolled in self._routings(region, paths, slots):
+                with suppress(Infeasible):
+                    yield Router(region, paths, transitions, self._control).run(slots, uncontrolled)
+
+    def _schedules(self, region: Region, paths: Sequence[Path]) -> list[list[Slot]]:
+        def in_place(use: Use) -> Hashable:
+            return use.piece, tuple([min(thread, region.inputs) for thread in use.threads])
+
+        def if_it_pays(use: Use) -> Hashable:
+            saving = self._control_cost(use.piece) - use.piece.cost
+            return use.piece if saving > SWAP * use.piece.inputs else in_place(use)
+
+        found: list[list[Slot] | None] = []
+        if "schedule" in self._settings.passes or "route" in self._settings.passes:
+            keys: list[Callable[[Use], Hashable]] = [lambda use: use.piece, if_it_pays, in_place]
+            uses = [use for path in paths for use in path.uses]
+            distinct = {len({key(use) for use in uses}): key for key in keys}
+            found += [supersequence(paths, key, self._control_cost) for key in distinct.values()]
+        if "multiplex" in self._settings.passes:
+            found.append(lockstep(paths))
+        return [slots for index, slots in enumerate(found) if slots is not None and slots not in found[:index]]
+
+    def _routings(self, region: Region, paths: Sequence[Path], slots: list[Slot]) -> list[set[Piece]]:
+        """Which pieces to run on blanks rather than control: none, or those for which it may pay."""
+        settings = self._settings
+        if not (region.free and settings.scratch and "route" in settings.passes):
+            return [set()]
+        partial = {use.piece for slot in slots if len(slot) < len(paths) for use in slot.values()}
+        if not region.classical:
+            runs = [[use.piece for use in path.uses] for path in paths]
+            partial = {piece for piece in partial if len({run.count(piece) for run in runs}) == 1}
+        dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + SWAP * piece.inputs}
+        return [set(), dear] if dear else [set()]
+
+
+def _untidied(path: Path) -> Path:
+    return path._replace(uses=[Use(use.piece.literal or use.piece, use.threads) for use in path.uses])

@@ -1,0 +1,49 @@
+"""The cheapest way to run one piece only where a control is 1."""
+
+import numpy as np
+
+from qifc.circuit.ops import Op, inverse
+from qifc.circuit.simulate import isometry
+from qifc.linalg import complete
+from qifc.optimise.flat.cancel import cancelled
+from qifc.optimise.piece import Piece
+from qifc.optimise.qif import swaps
+from qifc.optimise.qif.share import control
+from qifc.optimise.settings import Settings
+from qifc.synthesis.cost import cheapest, cost
+from qifc.synthesis.isometry import synthesise, worst_cost
+
+CONTROL = -2  # the control's wire in the gates returned
+MAX_WIDTH = 10
+
+
+def controlled_piece(piece: Piece, clean: bool, settings: Settings) -> list[Op]:
+    """`clean` says that the piece's fresh wires are |0> also where the control is 0. Later wires are scratch."""
+    best = control(piece.ops, (CONTROL, 1), settings.scratch)
+    width, spent = piece.width, cost(best, settings.scratch)
+    if width + piece.scratch > MAX_WIDTH or spent <= 1:
+        return best
+    options = [best]
+    if "multiplex" in settings.passes and worst_cost(1, piece.inputs if clean else width, width) <= 2 * spent:
+        matrix = piece.matrix if clean else complete(piece.matrix)
+        options.append(cancelled(synthesise(np.array([np.eye(*matrix.shape), matrix]), [CONTROL], piece.fresh_first)))
+    if (
+        "route" in settings.passes
+        and settings.scratch
+        and piece.cost + 9 * width + worst_cost(1, 0, width) <= 2 * spent
+    ):
+        options.append(_on_blanks(piece, clean))
+    return cheapest(options, settings.scratch)
+
+
+def _on_blanks(piece: Piece, clean: bool) -> list[Op]:
+    """Where the control is 0, the piece runs on |0…0>. Its result is then known, so it can be unprepared."""
+    width, off = piece.width, (CONTROL, 0)
+    parking = [width + piece.scratch + wire for wire in range(width)]
+    junk = isometry(piece.ops, [], range(width), range(width, width + piece.scratch))
+    ops = [op for wire in range(piece.inputs if clean else width) for op in swaps.into_empty(wire, parking[wire], off)]
+    ops += piece.ops
+    for wire in range(width):
+        vacant = clean and wire >= piece.inputs
+        ops += (swaps.into_empty if vacant else swaps.empty_when_off)(wire, parking[wire], off)
+    return ops + inverse(synthesise(np.array([junk, np.eye(*junk.shape)]), [CONTROL], parking))

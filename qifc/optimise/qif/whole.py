@@ -1,0 +1,62 @@
+"""multiplex and difference: compile a small `qif` from the matrices of its paths."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qifc.circuit.ops import Op
+from qifc.circuit.simulate import isometry
+from qifc.linalg import NEGLIGIBLE, Array, close
+from qifc.optimise.piece import Netlist, Region
+from qifc.optimise.qif.paths import Path, gates_of, selects_of, truth_table
+from qifc.optimise.settings import Settings
+from qifc.synthesis.isometry import synthesise, worst_cost
+from qifc.synthesis.multiplexor import diagonal
+
+MAX_ENTRIES = 2**16  # of all the matrices together
+MAX_WORK = 2**26  # entries times gates
+
+
+def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_beat: int) -> Iterator[Netlist]:
+    selects, first = selects_of(paths), paths[0]
+    touched = [{thread for use in path.uses for thread in use.threads} for path in paths]
+    if any(
+        not threads.union(range(region.inputs)) <= set(path.ends) for path, threads in zip(paths, touched, strict=True)
+    ):
+        return  # it has garbage
+    idle = {
+        thread
+        for port, thread in enumerate(first.ends)
+        if thread < region.inputs
+        and all(
+            path.ends[port] == thread and thread not in threads for path, threads in zip(paths, touched, strict=True)
+        )
+    }
+    inputs = [thread for thread in range(region.inputs) if thread not in idle]
+    wires = [thread for thread in first.ends if thread >= region.inputs] + inputs
+    spare = max([use.piece.scratch for path in paths for use in path.uses], default=0)
+    size = 2 ** (len(inputs) + len(wires) + spare)
+    gates = sum([len(use.piece.ops) for path in paths for use in path.uses])
+    if not idle.issuperset(selects) or size * 2 ** len(selects) > MAX_ENTRIES or size * gates > MAX_WORK:
+        return
+
+    top = max(thread for path in paths for thread in path.ends) + 1
+    clean, ports = range(top, top + spare), [first.ends.index(wire) for wire in wires]
+    matrices = [isometry(gates_of(path, top), inputs, [path.ends[port] for port in ports], clean) for path in paths]
+    blocks = np.array(matrices)[truth_table(paths, selects)]
+    if "difference" in settings.passes and (ops := _difference(blocks, [*selects, *wires])) is not None:
+        yield Netlist(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean))
+    if "multiplex" in settings.passes and worst_cost(len(selects), len(inputs), len(wires)) <= 3 * to_beat + 3:
+        yield Netlist(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends))
+
+
+def _difference(blocks: Array, wires: list[int]) -> list[Op] | None:
+    """The diagonal that turns the first path into each of the others, as when channels commute up to signs."""
+    overlap = np.einsum("pij,ij->pi", blocks, blocks[0].conj())
+    angles = np.where(np.abs(overlap) > NEGLIGIBLE**2, np.angle(overlap), 0)
+    # The angle of a faint row is noisy, and noise would make the diagonal dense.
+    for guess in (np.round(angles / (np.pi / 4)) * (np.pi / 4), angles):
+        factors = np.exp(1j * guess)
+        if close(blocks, factors[:, :, None] * blocks[0]):
+            return diagonal(factors, wires)
+    return None

@@ -1,0 +1,1 @@
+"""Drawings of circuits, and plots of results."""

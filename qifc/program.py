@@ -1,0 +1,236 @@
+"""The Python API. Each method imports the stages that it needs, so that checking a program loads no Qiskit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qifc.core import types
+from qifc.core.kets import KETS, parse_kets
+from qifc.diagnostics.error import QifError
+from qifc.expand.defines import Defines
+from qifc.frontend import LANGUAGES, Front, Parsed, Request, language_of
+from qifc.limits import Limits, guarded
+from qifc.syntax.text import from_text, read_file
+
+if TYPE_CHECKING:
+    from qifc.compiled import Compiled
+    from qifc.denotation.equivalence import Comparison
+    from qifc.denotation.meaning import Meaning
+    from qifc.machine.tree import Tree
+    from qifc.result import Result
+    from qifc.verify import Verdict
+
+FORMATS = ("qasm3", "qasm2", "qpy")
+STAGES = ("core", "unitary", "ir")
+VIEWS = ("circuit", "boxes")
+
+
+def load(
+    path: str | os.PathLike[str],
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
+    path, bounds = Path(path), Limits.of(limits)
+    language = _one_of(language or language_of(path), LANGUAGES, "language")
+    return open_program(Request(read_file(path, bounds), path, language, entry, dict(defines or {}), bounds, {}))
+
+
+def loads(
+    text: str,
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str = "qif",
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Checks a program given as text. Its imports are relative to the working directory."""
+    bounds, language = Limits.of(limits), _one_of(language, LANGUAGES, "language")
+    return open_program(
+        Request(from_text(text, "<string>", bounds), None, language, entry, dict(defines or {}), bounds, {})
+    )
+
+
+def open_program(request: Request) -> Program:
+    with guarded(request.limits, request.source.name):
+        parsed = Parsed(request)
+        front = parsed.check(request.entry, request.defines)
+        if front is None:
+            raise missing_entry()
+        return Program(parsed.request, front)
+
+
+def missing_entry() -> QifError:
+    advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
+    return QifError("entry", "there is no `main`", help=advice)
+
+
+def _one_of(value: str, options: Sequence[str], what: str) -> str:
+    if value not in options:
+        raise ValueError(f"the {what} must be one of {', '.join(options)}, not {value!r}")
+    return value
+
+
+class Program:
+    """A well-typed program. Get one from `load` or `loads`."""
+
+    def __init__(self, request: Request, front: Front) -> None:
+        self._request = request
+        self._limits = request.limits
+        self._front = front
+
+    @property
+    def type(self) -> types.Type:
+        """The entry's type; `str()` gives the source notation."""
+        return self._front.type
+
+    def _guard(self) -> AbstractContextManager[None]:
+        return guarded(self._limits, self._request.source.name)
+
+    @cached_property
+    def _signature(self) -> tuple[list[str], types.Type]:
+        """The input wires, and the type of the result."""
+        signature = types.signature(self.type)
+        if signature is None:
+            message = f"the entry has type `{self.type}`, and a circuit cannot take or give a function"
+            advice = "apply it to functions in another definition; `check`, `eval` and `equiv` work on it as it is"
+            raise QifError("entry", message, self._front.span, help=advice)
+        return [wire for argument in signature[0] for wire in types.wires(argument)], signature[1]
+
+    @cached_property
+    def _tree(self) -> Tree:
+        from qifc.machine.reduce import synthesise
+
+        _ = self._signature
+        return synthesise(self._front.dilate(self._limits), self._limits)
+
+    @property
+    def _bools(self) -> set[int]:
+        return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
+
+    def emit(self, stage: str) -> str:
+        """A stage of compilation as text: "core", "unitary" or "ir"."""
+        from qifc.dilation.printer import show_program
+        from qifc.machine.printer import show_tree
+
+        with self._guard():
+            if _one_of(stage, STAGES, "stage") == "core":
+                return self._front.core()
+            return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
+
+    def compile(
+        self,
+        *,
+        optimise: bool = True,
+        measure: bool = True,
+        basis: str | Sequence[str] | None = None,
+        dynamic: bool = False,
+        max_qubits: int | None = None,
+        backend: Any = None,
+    ) -> Compiled:
+        """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
+        from qifc.compiled import Compiled
+        from qifc.compiler import build
+        from qifc.optimise.settings import Settings
+
+        if isinstance(basis, str):
+            basis = [name.strip().lower() for name in basis.split(",") if name.strip()]
+        target = getattr(backend, "target", backend)
+        if target is not None:
+            if basis is not None:
+                raise ValueError("a backend has its own basis")
+            max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
+        with self._guard():
+            flat = build(self._tree, Settings() if optimise else None, self._bools, measure, dynamic, max_qubits)
+            return Compiled(flat, self._signature[1], measure, basis, target)
+
+    def run(
+        self,
+        shots: int = 1000,
+        seed: int | None = None,
+        *,
+        input: str | None = None,
+        method: str | None = None,
+        noise: Sequence[float] | None = None,
+        dynamic: bool | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Result:
+        """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
+        from qifc.export.listing import listing_of
+        from qifc.result import decode
+        from qifc.running.methods import METHODS
+        from qifc.running.noise import Noise
+        from qifc.running.plan import Job, choose
+
+        if shots < 1 or (seed or 0) < 0:
+            raise ValueError("shots must be positive, and a seed cannot be negative")
+        method = None if method in (None, "automatic") else _one_of(str(method), METHODS, "method")
+        rates = Noise(*noise).checked() if noise is not None and any(noise) else None
+        with self._guard():
+            if shots > self._limits.shots:
+                raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
+            wires, result = self._signature
+            kets = "0" * len(wires) if input is None else parse_kets(input, wires)
+            plan = choose(Job(self._tree, kets, self._bools, shots, method, rates is not None, dynamic), self._limits)
+            from qifc.running.aer import sample
+
+            counts = sample(plan, shots, seed, rates, self._limits, progress)
+            return decode(counts, listing_of(plan.circuit._replace(instructions=())).layout, result)
+
+    def meaning(self, input: str | None = None) -> Meaning:
+        """The exact meaning; with `input`, that of the result on those states."""
+        import numpy as np
+
+        from qifc.denotation.meaning import Meaning
+
+        with self._guard():
+            type_, vectors = self.type, None
+            if input is not None:
+                wires, type_ = self._signature
+                vectors = [np.array(KETS[ket]) for ket in parse_kets(input, wires)]
+            return Meaning(type_, self._front.denote(vectors, self._limits), self._front.coherent, self._limits)
+
+    def verify(self, *, format: str = "qasm3", **options: Any) -> Verdict:
+        """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
+        from qifc.verify import read_back, verify
+
+        compiled = self.compile(**options)
+        with self._guard():
+            circuit, layout = read_back(compiled.export(_one_of(format, FORMATS, "format")), format)
+            wires = self._signature[0], types.wires(self._signature[1])
+            return verify(circuit, layout, options.get("measure", True), wires, self._front.denote, self._limits)
+
+    def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
+        """Whether any program can tell the two apart."""
+        from qifc.denotation.equivalence import compare, require_same_type
+
+        with self._guard():
+            require_same_type(self.type, other.type)
+            return compare(self.meaning(), other.meaning(), up_to_phase)
+
+    def draw(self, output: str = "text", *, view: str = "circuit", **options: Any) -> Any:
+        """Qiskit's text drawing, or with "mpl" a matplotlib figure. The keywords are those of `compile`."""
+        from qifc.pictures import circuits
+
+        _one_of(output, ("text", "mpl"), "output")
+        compiled = self.compile(**options) if _one_of(view, VIEWS, "view") == "circuit" else None
+        with self._guard():
+            tree = self._tree
+            circuit = circuits.boxes(tree) if compiled is None else circuits.named(compiled._listing, tree)
+            return circuits.draw(circuit, output)
+
+    def __repr__(self) -> str:
+        return f"<{self._request.source.name}: {self._request.entry or 'main'} : {self.type}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<pre><b>{escape(repr(self)[1:-1])}</b>\n\n{escape(self._request.source.text[:10_000])}</pre>"
