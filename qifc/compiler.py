@@ -1,7 +1,7 @@
 """From a circuit tree to the cheapest circuit that the options allow."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from qifc.circuit.circuit import Circuit, Instruction, When
 from qifc.circuit.ops import Op
@@ -12,8 +12,8 @@ from qifc.optimise.piece import Netlist
 from qifc.optimise.pipeline import optimise
 from qifc.optimise.settings import Settings
 from qifc.optimise.tidy import Tidier
-from qifc.synthesis.cost import cost
-from qifc.synthesis.literal import literal
+from qifc.synthesis.cost import cost, direct_cost
+from qifc.synthesis.literal import literal, literal_ops
 
 
 def build(
@@ -25,40 +25,44 @@ def build(
     max_qubits: int | None,
 ) -> Circuit:
     """Without `settings` it is the literal circuit. `bools` are the positions of the classical outputs."""
-    plain = make_dynamic(literal(tree), bools) if dynamic else literal(tree)
-    options, widths = [], [plain.qubits]
-    for attempt in _attempts(settings._replace(dynamic=dynamic)) if settings else ():
-        circuit = optimise(tree, attempt, bools if measure or dynamic else (), lower=not dynamic)
-        if dynamic:
-            circuit = lowered(make_dynamic(circuit, bools), attempt)
-        widths.append(circuit.qubits)
-        if max_qubits is None or circuit.qubits <= max_qubits:
-            options.append(circuit)
-            if len(widths) == 2:
-                break
-    fits = max_qubits is None or plain.qubits <= max_qubits
-    if fits and all(two_qubit_count(plain) < two_qubit_count(option) for option in options):
-        options.append(lowered(plain, settings._replace(scratch=False)) if settings else plain)
-    if not options:
+    found = list(_optimised(tree, settings, bools, measure, dynamic, max_qubits)) if settings else []
+    fitting = [circuit for circuit in found if max_qubits is None or circuit.qubits <= max_qubits]
+    best = min(fitting, key=two_qubit_count, default=None)
+    if best is None or dynamic or _literal_is_cheaper(tree, two_qubit_count(best)):
+        found.append(plain := make_dynamic(literal(tree), bools) if dynamic else literal(tree))
+        fits = max_qubits is None or plain.qubits <= max_qubits
+        if fits and (best is None or two_qubit_count(plain) < two_qubit_count(best)):
+            best = lowered(plain, settings._replace(scratch=False)) if settings else plain
+    if best is None:
         advice = "allow more qubits" + ("" if dynamic else ", or use `--dynamic`, which reuses measured ones")
-        message = f"no circuit fits in {plural(max_qubits or 0, 'qubit')}: the narrowest one found has {min(widths):,}"
+        least = min(circuit.qubits for circuit in found)
+        message = f"no circuit fits in {plural(max_qubits or 0, 'qubit')}: the narrowest one found has {least:,}"
         raise QifError("limit", message, help=advice)
-    best = min(options, key=two_qubit_count) if options[1:] else options[0]
     return best.measured() if measure else best
 
 
-def _attempts(settings: Settings) -> Iterator[Settings]:
-    """The cheapest settings first, then ever narrower ones."""
-    yield settings
-    yield settings.without("route")
-    yield settings._replace(scratch=False)
-    yield settings._replace(scratch=False, narrow=True)
+def _literal_is_cheaper(tree: Tree, count: int) -> bool:
+    """Stops as soon as it knows, which is usually within the first few gates."""
+    return count > 0 and all(total < count for total in accumulate(map(direct_cost, literal_ops(tree))))
+
+
+def _optimised(
+    tree: Tree, settings: Settings, bools: Collection[int], measure: bool, dynamic: bool, max_qubits: int | None
+) -> Iterator[Circuit]:
+    """The cheapest circuit and, if that is too wide, narrower ones."""
+    settings = settings._replace(dynamic=dynamic)
+    frugal = settings._replace(scratch=False)
+    for attempt in (settings, settings.without("route"), frugal, frugal._replace(narrow=True)):
+        circuit = optimise(tree, attempt, bools if measure or dynamic else (), lower=not dynamic)
+        yield (circuit := lowered(make_dynamic(circuit, bools), attempt) if dynamic else circuit)
+        if attempt is settings and (max_qubits is None or circuit.qubits <= max_qubits):
+            return
 
 
 def lowered(circuit: Circuit, settings: Settings | None = None) -> Circuit:
     """With CX as the only controlled gate. Without `settings`, nothing else changes."""
     settings = settings or Settings(frozenset(), scratch=False)
-    tidier, qubits = Tidier(settings.without("refit")), circuit.qubits
+    tidier, qubits = Tidier(settings), circuit.qubits
 
     def lower(ops: Sequence[Op]) -> Sequence[Op]:
         nonlocal qubits

@@ -1,5 +1,6 @@
 """Where independent jobs run: in this process, in local ones, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +23,7 @@ def run_all(
     scheduler: str | None = None,
 ) -> Iterator[Outcome]:
     """The outcomes in order. `lost` stands in for that of a job whose worker failed."""
+    gc.enable()  # the garbage of many jobs does add up
     if scheduler is None and min(processes, len(jobs)) <= 1:
         yield from map(work, jobs)
         return

@@ -137,6 +137,8 @@ class Program:
         backend: Any = None,
     ) -> Compiled:
         """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
+        from threadpoolctl import threadpool_limits
+
         from qifc.compiled import Compiled
         from qifc.compiler import build
         from qifc.optimise.settings import Settings
@@ -148,7 +150,8 @@ class Program:
             if basis is not None:
                 raise ValueError("a backend has its own basis")
             max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
-        with self._guard():
+        # Sums split over threads round differently, and the output must not depend on the number of cores.
+        with self._guard(), threadpool_limits(1, "blas"):
             flat = build(self._tree, Settings() if optimise else None, self._bools, measure, dynamic, max_qubits)
             return Compiled(flat, self._signature[1], measure, basis, target)
 

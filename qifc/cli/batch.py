@@ -77,7 +77,7 @@ class Batch:
         """Reports the failures, and yields the outcomes that have a value."""
         process = partial(_process, work, self._reading, self.many)
         outcomes: Iterator[Outcome] = map(process, self.targets)
-        if jobs > 1:
+        if len(self.targets) > 1:
             from qifc.executors import run_all
 
             outcomes = run_all(process, self.targets, lambda target, error: Outcome(target, error=error), jobs)

@@ -85,7 +85,13 @@ def _parsed(request: Request) -> Parsed:
         return Parsed(request)
 
 
-@click.command()
+class _Equiv(click.Command):
+    def parse_args(self, context: click.Context, args: list[str]) -> list[str]:
+        """Keeps `-:NAME`, a definition on standard input, from being taken for an option."""
+        return super().parse_args(context, ["\0" + word if word.startswith("-:") else word for word in args])
+
+
+@click.command(cls=_Equiv)
 @click.argument("terms", metavar="A B", nargs=2)
 @click.option("--up-to-phase", is_flag=True, help="Accept pure terms that differ by a global phase.")
 @reading_options
@@ -94,6 +100,7 @@ def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
     requests: dict[str, Request] = {}  # so that standard input is read once
     sides = []
     for term in terms:
+        term = term.removeprefix("\0")
         file, _, name = term.rpartition(":")
         if not file or os.path.exists(term) or not name.replace("'", "").isidentifier():
             file, name = term, ""

@@ -1,5 +1,7 @@
 """The `qifc` command, and the exit status of each way that it can end."""
 
+import atexit
+import gc
 import signal
 from typing import Any
 
@@ -49,4 +51,7 @@ def qifc() -> None:
 def main() -> None:
     tolerate_any_encoding()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
+    # One program makes millions of objects and little garbage, so collecting it, also at exit, only takes time.
+    gc.disable()
+    atexit.register(gc.freeze)
     qifc(prog_name="qifc")

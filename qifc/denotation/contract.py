@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
+from math import prod
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from qifc.limits import Limits
 
 # A branch with less than this share of the weight holds only rounding error, in a factor and when doubled.
 IMPOSSIBLE = {False: 1e-28, True: 1e-15}
+MAX_RANK = 4096  # Kraus operators that a qif carries through its branches before it tries a network
 
 
 def contract(diagram: Diagram, legs: Sequence[int], limits: Limits) -> Tensor:
@@ -86,9 +88,18 @@ class _State:
 
     def _biproduct(self, step: Biproduct) -> None:
         head, *others = self._take((step.control, *step.inputs))
-        environment: list[int] = []
+        environment: dict[int, int] = {}
         if step.quantum:
             head, *others = (self._purified(part, environment) for part in (head, *others))
+        if (rank := prod(environment.values())) > MAX_RANK:
+            from qifc.denotation.network import MAX_PATHS, paths_through, superposed
+
+            legs = sum(len(part.legs) for part in (head, *others)) - len(environment) - len(step.inputs)
+            dimension = 2 ** (legs + len(step.outputs))
+            if rank > 4 * dimension and paths_through([step]) <= MAX_PATHS:
+                self._put(superposed(step, (head, *others), list(environment), self._limits))
+                return
+            require(rank * dimension, self._limits)
         slices = [head.sliced(step.control, value) for value in (0, 1)]
         if not step.quantum:
             weights = [part.weight() for part in slices]
@@ -118,10 +129,11 @@ class _State:
             hidden = [leg for leg in part.legs if leg in environment]
             self._put(part.traced(hidden, self._limits) if hidden else part)
 
-    def _purified(self, part: Tensor, environment: list[int]) -> Tensor:
+    def _purified(self, part: Tensor, environment: dict[int, int]) -> Tensor:
         """Makes the Kraus index a leg. The embedded Hilb term then acts on each Kraus operator alike."""
         part = part.as_factor() if part.doubled else part
         if part.array.shape[-1] == 1:
             return part
-        environment.append(next(self._hidden))
-        return Tensor(part.array[..., None], (*part.legs, environment[-1]))
+        leg = next(self._hidden)
+        environment[leg] = part.array.shape[-1]
+        return Tensor(part.array[..., None], (*part.legs, leg))

@@ -12,7 +12,10 @@ Dilated = dict[tuple[core.Definition, tuple[Type, ...]], terms.Definition]
 
 
 def dilate(program: Checked) -> terms.Program:
-    return terms.Program(_definition(program, {}, program.entry, program.arguments), program.type)
+    entry, source = _definition(program, {}, program.entry, program.arguments), program.entry
+    while isinstance(source.body, core.Reference):
+        source = source.body.definition
+    return terms.Program(entry, program.type, [binder.name for binder in source.binders])
 
 
 def _definition(
@@ -22,8 +25,7 @@ def _definition(
     if key not in done:
         dilation = _Dilation(program, done, definition, arguments)
         body = dilation.term(definition.body)
-        names = [binder.name for binder in definition.binders] if definition is program.entry else ()
-        done[key] = terms.Definition(definition.name, definition.arguments, body, dilation.supply.used, names)
+        done[key] = terms.Definition(definition.name, definition.arguments, body, dilation.supply.used)
     return done[key]
 
 

@@ -73,26 +73,19 @@ UNIT = Tuple(())
 
 
 class Definition:
-    __slots__ = ("arguments", "body", "channels", "name", "variables")
+    __slots__ = ("arguments", "body", "channels", "name")
 
-    def __init__(
-        self,
-        name: str,
-        arguments: tuple[object, ...],
-        body: Term,
-        channels: Channels,
-        variables: Sequence[str],
-    ) -> None:
+    def __init__(self, name: str, arguments: tuple[object, ...], body: Term, channels: Channels) -> None:
         self.name = name
         self.arguments = arguments  # static ones, kept as a label
         self.body = body
         self.channels = channels
-        self.variables = variables  # the source's names for the first few
 
 
 class Program(NamedTuple):
     entry: Definition
     type: Type  # the source type: each of its bools is a qubit here
+    variables: Sequence[str] = ()  # the source's names for the entry's first few
 
 
 def tensor(parts: list[Term]) -> Term:

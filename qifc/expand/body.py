@@ -166,7 +166,7 @@ class BodyExpander:
         stop = self._statics.integer(node.stop, "the end of a loop")
         hidden = bound.get(node.name)
         self.check_size(node.span, stop - start)
-        cheapest = program.limits.size
+        cheapest, previous, rising = program.limits.size, 0, 0
         for index in range(start, stop):
             before = self.size
             bound[node.name] = index
@@ -176,8 +176,10 @@ class BodyExpander:
             self._statements(node.body, into)
             self.origin = outer
             # Refuses a runaway early, by a forecast low enough for loops whose turns get cheaper.
-            cheapest = min(cheapest, self.size - before)
-            self.check_size(node.span, cheapest * (stop - index - 1) // 8 if index > start + 1 else 0)
+            turn = self.size - before
+            cheapest, previous, rising = min(cheapest, turn), turn, rising + 1 if turn > previous else 0
+            typical = turn if rising > 8 else cheapest if index > start + 1 else 0
+            self.check_size(node.span, typical * (stop - index - 1) // 8)
         bound.pop(node.name, None)
         if hidden is not None:
             bound[node.name] = hidden

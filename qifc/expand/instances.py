@@ -81,6 +81,8 @@ class Instances:
         body = BodyExpander(self, item, statics, origin)
         try:
             term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else _matrix(item, statics)
+            if isinstance(term, terms.Channel) or (isinstance(term, terms.Unitary) and term.gate.custom is not None):
+                self.work += (term.kraus if isinstance(term, terms.Channel) else term.gate.matrix()).size // 2
             body.check_size(item.syntax.span)
         except QifError as error:
             if self._depth:  # only the innermost instance, whose origin is the whole chain

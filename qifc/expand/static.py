@@ -21,7 +21,9 @@ def located(fault: StaticFault, span: Span) -> QifError:
 
 def wrong_count(name: str, formals: tuple[str, ...], given: int, span: Span) -> QifError:
     message = f"`{name}` takes {plural(len(formals), 'static argument')}, but is given {given}"
-    advice = f"write `{name}[{', '.join(formals)}]`" if formals else f"write `{name}` without brackets"
+    advice = (
+        f"write `{name}[{', '.join(formals)}]`, with square brackets" if formals else f"write `{name}` without brackets"
+    )
     return QifError("static", message, span, help=advice)
 
 

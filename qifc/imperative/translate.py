@@ -14,11 +14,12 @@ HISTORY_SHARE = 60  # one arm's histories may take this fraction of the size lim
 
 
 def translate(script: commands.Script, limits: Limits) -> terms.Program:
-    entry = _Translator(script.semantics, limits).define("main", script.commands, script.inputs, script.outputs)
+    translator = _Translator(script.semantics, limits)
+    entry = translator.define("main", script.commands, script.inputs, script.outputs)
     if not script.inputs:
         assert isinstance(entry.body, Lambda)
         entry.body = entry.body.body
-    return terms.Program(entry, script.type)
+    return terms.Program(entry, script.type, translator.names)
 
 
 class _Translator:
@@ -27,18 +28,18 @@ class _Translator:
         self._limits = limits
         self._supply = Supply()
         self._variable: dict[str, int] = {}
-        self._names: list[str] = []
+        self.names: list[str] = []
 
     def define(
         self, name: str, body: Sequence[commands.Command], before: Sequence[str], after: Sequence[str]
     ) -> terms.Definition:
         function = Lambda(group(self._bind(before)), self._body(body, after))
-        return terms.Definition(name, (), function, self._supply.used, self._names)
+        return terms.Definition(name, (), function, self._supply.used)
 
     def _bind(self, qubits: Sequence[str]) -> list[int]:
         for name in qubits:
             self._variable[name] = self._supply.variable()
-            self._names += ["outcome"] * (self._variable[name] - len(self._names)) + [name]
+            self.names += ["outcome"] * (self._variable[name] - len(self.names)) + [name]
         return [self._variable[name] for name in qubits]
 
     def _value(self, qubits: Sequence[str]) -> Term:

@@ -1,5 +1,6 @@
 """The reduction rules, with environments in place of substitution, and gates recorded rather than applied."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qifc.core import types
@@ -44,19 +45,20 @@ def synthesise(program: terms.Program, limits: Limits) -> tree.Tree:
     machine = _Machine(inputs, limits)
     frame = Frame()
     value = machine.instance(program.entry, terms.Channels(), frame)
+    frame = value.frame if type(value) is Closure else frame
     unused = list(reversed(range(inputs)))
     for argument in signature[0]:
         value = machine.apply(value, _build(argument, unused), boxed=False)
     tests = [wire for (test, _), wire in sorted(machine.retired.items()) if test]
     width = inputs + program.entry.channels.inputs
-    names = _names(program.entry, frame, width)
+    names = _names(program.variables, frame, width)
     return tree.Tree(tuple(machine.nodes), width, tuple(range(inputs)), tuple(_wires(value)), tuple(tests), names)
 
 
-def _names(entry: terms.Definition, frame: Frame, width: int) -> dict[int, str]:
+def _names(variables: Sequence[str], frame: Frame, width: int) -> dict[int, str]:
     """Calls each wire after the first of the entry's variables that holds it."""
     names: dict[int, str] = {}
-    for variable, name in enumerate(entry.variables[: 4 * width]):
+    for variable, name in enumerate(variables[: 4 * width]):
         value = frame.get(variable)
         if type(value) is int:
             names.setdefault(value, name)

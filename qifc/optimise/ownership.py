@@ -12,7 +12,7 @@ Channel = tuple[bool, int]
 class Summary(NamedTuple):
     shape: int  # equal for calls that do the same to the same channels, on whichever wires
     wires: tuple[int, ...]  # in order of first use
-    channels: Counter[Channel]
+    channels: list[Channel]  # one entry for each write
 
 
 class Ownership:
@@ -25,18 +25,20 @@ class Ownership:
         self._shapes: dict[Hashable, int] = {}
         self._calls: Counter[int] = Counter()
         self.summaries: dict[int, Summary] = {}
-        self._writes: Counter[Channel] = Counter()
-        self._describe((qif,), {}, self._writes)
+        self._describe((qif,), {}, writes := list[Channel]())
+        self._writes = Counter(writes)
 
     def owns(self, call: Call) -> bool:
         """A pure call has no environment, and is worth compiling on its own if it occurs again."""
         shape, _, channels = self.summaries[id(call)]
         if not channels:
             return self._calls[shape] > 1
-        return all(self._writes[channel] == count * self._calls[shape] for channel, count in channels.items())
+        return all(self._writes[channel] == count * self._calls[shape] for channel, count in Counter(channels).items())
 
-    def _describe(self, body: Body, number: dict[int, int], channels: Counter[Channel]) -> Hashable:
-        def local(wires: tuple[int, ...]) -> tuple[int, ...]:
+    def _describe(self, body: Body, number: dict[int, int], channels: list[Channel]) -> int:
+        def local(wires: tuple[int, ...]) -> int | tuple[int, ...]:
+            if len(wires) == 1:
+                return number.setdefault(wires[0], len(number))
             return tuple([number.setdefault(wire, len(number)) for wire in wires])
 
         parts: list[tuple[object, ...]] = []
@@ -46,14 +48,13 @@ class Ownership:
                 parts.append((gate if gate.custom is None else gate.custom.tobytes(), local(node.wires)))
             elif type(node) is Call:
                 summary = self._summarise(node)
-                parts.append((summary.shape, local(summary.wires)))
-                if summary.channels:
-                    channels.update(summary.channels)
+                parts.append(("call", summary.shape, local(summary.wires)))
+                channels += summary.channels
             elif type(node) is Fresh:
                 parts.append(("fresh", local((node.wire,))))
             elif type(node) is Retire:
                 parts.append(("retire", local((node.wire,)), node.test, node.channel))
-                channels[node.test, node.channel] += 1
+                channels.append((node.test, node.channel))
             else:
                 assert type(node) is Qif
                 control = local((node.control,))
@@ -63,8 +64,8 @@ class Ownership:
 
     def _summarise(self, call: Call) -> Summary:
         number: dict[int, int] = {}
-        channels: Counter[Channel] = Counter()
-        shape = self._shapes.setdefault(("call", self._describe(call.body, number, channels)), len(self._shapes))
+        channels: list[Channel] = []
+        shape = self._describe(call.body, number, channels)
         self._calls[shape] += 1
         summary = self.summaries[id(call)] = Summary(shape, tuple(number), channels)
         return summary

@@ -90,3 +90,5 @@ class Region:
         self.classical = classical  # the control is discarded, so the arms' garbage need not correspond
         self.inputs = len(arms[0].inputs)
         self.ports = len(arms[0].results)
+        inner = [item.body for arm in arms for item in arm.items if isinstance(item, Step)]
+        self.depth: int = 1 + max([body.depth for body in inner if isinstance(body, Region)], default=0)

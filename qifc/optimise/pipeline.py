@@ -23,7 +23,7 @@ def optimise(tree: Tree, settings: Settings, read: Collection[int] = (), lower: 
     # Rebuilding a stretch would turn conditions that a dynamic circuit gets free into CX.
     netlist = optimiser.tidier.simplify(netlist) if settings.dynamic else optimiser.tidier.tidy(netlist)
     if lower:
-        netlist = optimiser.tidier.lowered(netlist)
+        netlist = optimiser.tidier.finished(netlist)
     touched = netlist._replace(outputs=()).wires()
     passing = [wire for wire in netlist.outputs[outputs:] if wire not in touched]
     piece = Piece(netlist._replace(outputs=tuple([w for w in netlist.outputs if w not in passing])), 0)
@@ -45,7 +45,7 @@ class _Optimiser:
         if piece is None:
             results = len(block.results)
             given = self.lay(block, reuse=True)._replace(read=frozenset(range(results - tests, results)))
-            netlist = self.tidier.tidy(given)
+            netlist = self.tidier.refit(self.tidier.tidy(given))
             if discards:  # every call of the instance gets this piece, so its phase is global
                 netlist = netlist._replace(ops=[op for op in netlist.ops if op.target != NOWHERE])
             piece = self._pieces[key] = Piece(netlist, self.tidier.cost(netlist))

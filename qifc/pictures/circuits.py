@@ -26,7 +26,9 @@ def draw(circuit: QuantumCircuit, output: str) -> Any:
         message = f"{len(circuit.data):,} gates are too many to draw; the limit is {MAX_GATES[output]:,}"
         raise QifError("limit", message, help="use `--view boxes`, or make the program smaller with `-D`")
     if output == "text":
-        return circuit.draw("text", fold=shutil.get_terminal_size((100, 24)).columns, encoding="utf-8")
+        drawing = circuit.draw("text", fold=shutil.get_terminal_size((100, 24)).columns)
+        drawing.encoding = "utf-8"  # it would otherwise warn about a terminal that the text may never reach
+        return drawing
     require_matplotlib()
     return circuit.draw("mpl", fold=30)
 
@@ -102,14 +104,14 @@ class _Boxes:
 
     def _unitary(self, node: Unitary, controls: tuple[Control, ...]) -> None:
         gate, wires = node
-        if gate.custom is not None or not wires:
-            text = label(gate.name, gate.angles)
-            if wires or controls:
-                self._place(
-                    Gate("box", len(wires) or 1, [], text),
-                    wires or [controls[-1][0]],
-                    controls if wires else controls[:-1],
-                )
+        text = label(gate.name, gate.angles)
+        if not wires:
+            if controls and gate.angles != (0,):  # a phase shows only on its control
+                wire, value = controls[-1]
+                self._place(_box(text if value else f"{text} on 0", 1), [wire], controls[:-1])
+            return
+        if gate.custom is not None:
+            self._place(_box(text, len(wires)), wires, controls)
             return
         base = standard_gates()[{"I": "id"}.get(gate.name) or CONTROLLED.get(gate.name, gate.name).lower()]
         own = len(wires) - base.num_qubits
@@ -127,7 +129,7 @@ class _Boxes:
         if controls and channels:
             known = self._instances.setdefault(text, {})
             text += f" #{known.setdefault(min(channels), len(known) + 1)}"
-        self._place(Gate("box", len(wires), [], text), sorted(wires), controls)
+        self._place(_box(text, len(wires)), sorted(wires), controls)
 
     def _place(self, gate: Gate, wires: Sequence[int], controls: tuple[Control, ...]) -> None:
         if controls:
@@ -135,6 +137,11 @@ class _Boxes:
             size = len(controls) + len(wires)
             gate = ControlledGate(f"c_{gate.name}", size, gate.params, None, len(controls), None, state, gate)
         self._circuit.append(gate, [*[wire for wire, _ in controls], *wires], copy=False)
+
+
+def _box(text: str, wires: int) -> Gate:
+    """The padding keeps the label clear of the numbers that Qiskit writes beside the wires."""
+    return Gate("box", wires, [], f"  {text}  " if wires > 1 else text)
 
 
 def _zeroes(node: Node, following: Sequence[Node]) -> bool:

@@ -54,11 +54,26 @@ def explain(
             return QifError("syntax", f"expected `{closer}`, found {what}", span, [note], f"add `{closer}`")
     advice = advise(fault)
     if advice is None and ";" in fault.expected and _starts_statement(fault, text[len(before) : start]):
-        place = Span(source, len(before), len(before))
-        return QifError("syntax", f"expected `;` before {what}", place, help="end the statement with `;`")
+        end = _end_of_let(before) if found == "}" else len(before)
+        message = f"expected `;` before {what}" if end == len(before) else "expected `;` at the end of this line"
+        return QifError("syntax", message, Span(source, end, end), help="end the statement with `;`")
     wanted = _describe(fault.expected)
     message = f"expected {wanted}, found {what}" if wanted else f"did not expect {what} here"
     return QifError("syntax", message, span, help=advice)
+
+
+def _end_of_let(before: str) -> int:
+    """Where a `let` that runs into a `}` should have ended: its block's result was read as one more argument."""
+    depth, end = 0, len(before)
+    for token in reversed(list(re.finditer(r"[][(){}]|\blet\b|(?<=[\w')\]>⟩])[ \t]*\n", before))):
+        if token[0] == "let" and depth == 0:
+            return end
+        depth += (token[0] in ")]}") - (token[0] in "([{")
+        if token[0].endswith("\n") and depth == 0 and end == len(before):
+            end = token.start()
+        if depth < 0:
+            break
+    return len(before)
 
 
 def _starts_statement(fault: Fault, gap: str) -> bool:

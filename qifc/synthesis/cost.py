@@ -72,6 +72,9 @@ def cost(ops: Sequence[Op], scratch: bool = True) -> int:
         if not folded:
             total += sum([direct_cost(op) for op in run if op.controls])
             continue
+        if len(run) == 1:  # the usual fate of a gate with many controls, which need not be folded one by one
+            total += 2 * AND * (len(run[0].controls) - 2) + direct_cost(run[0]._replace(controls=run[0].controls[-2:]))
+            continue
         values = [op.controls[1][1] for op in run if takes_part(op, run[0])]
         flag = ((-2 - len(run[0].controls), 1),)
         inner = [op._replace(controls=flag + op.controls[2:]) if takes_part(op, run[0]) else op for op in run]

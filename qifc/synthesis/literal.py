@@ -1,6 +1,7 @@
 """The paper's procedure, literally: every gate under the controls of all the branches around it."""
 
 import cmath
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from qifc.circuit.circuit import Circuit
 from qifc.circuit.ops import Control, Op, X, controlled, moved, phase, swap
 from qifc.core.gates import CONTROLLED, ONE_QUBIT, Gate
-from qifc.machine.tree import Body, Call, Qif, Tree, Unitary, swaps
+from qifc.machine.tree import Call, Node, Qif, Tree, Unitary, swaps
 from qifc.synthesis.isometry import synthesise
 
 
@@ -32,22 +33,26 @@ def _custom(qubits: int, data: bytes) -> list[Op]:
 
 
 def literal(tree: Tree) -> Circuit:
+    return Circuit(list(literal_ops(tree)), tree.width, tree.inputs, tree.outputs, tree.tests)
+
+
+def literal_ops(tree: Tree) -> Iterator[Op]:
     # Input channels start in |1>, and circuits in |0>.
-    ops = [Op(wire, X) for wire in range(len(tree.inputs), tree.width)]
-    _flatten(tree.body, (), ops)
-    return Circuit(ops, tree.width, tree.inputs, tree.outputs, tree.tests)
-
-
-def _flatten(body: Body, controls: tuple[Control, ...], ops: list[Op]) -> None:
-    for node in body:
-        if type(node) is Unitary:
+    yield from [Op(wire, X) for wire in range(len(tree.inputs), tree.width)]
+    pending: list[tuple[Iterator[Node | Op], tuple[Control, ...]]] = [(iter(tree.body), ())]
+    while pending:
+        nodes, controls = pending[-1]
+        node = next(nodes, None)
+        if node is None:
+            pending.pop()
+        elif type(node) is Unitary:
             plain = gate_ops(node.gate, node.wires)
-            ops += controlled(plain, controls) if controls else plain
+            yield from controlled(plain, controls) if controls else plain
         elif type(node) is Call:
-            _flatten(node.body, controls, ops)
+            pending.append((iter(node.body), controls))
         elif type(node) is Qif:
-            chosen = (*controls, (node.control, 1))
-            _flatten(node.then, chosen, ops)
-            _flatten(node.otherwise, (*controls, (node.control, 0)), ops)
-            for first, second in swaps(node.moves + node.environment):
-                ops += swap(first, second, chosen)
+            chosen, other = (*controls, (node.control, 1)), (*controls, (node.control, 0))
+            permutation = [op for pair in swaps(node.moves + node.environment) for op in swap(*pair, chosen)]
+            pending += [(iter(permutation), ()), (iter(node.otherwise), other), (iter(node.then), chosen)]
+        elif type(node) is Op:
+            yield node

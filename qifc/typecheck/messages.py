@@ -60,6 +60,9 @@ def not_a_function(term: terms.Apply, found: Type) -> QifError:
     advice = "the function comes first, as in `H q`; a pair is written `(a, b)`"
     if isinstance(term.function, terms.Apply):
         advice = "there is one argument too many; to nest calls, use parentheses, as in `H (X q)`"
+        if isinstance(head(found), Tensor):
+            parts = (term.function.function, term.function.argument, term.argument)
+            advice = "pass the arguments as one tuple: `{}({}, {})`".format(*[part.span.excerpt() for part in parts])
     message = f"this has type {_show(found)[0]}, so it cannot be applied to an argument"
     return QifError("type-mismatch", message, term.function.span, help=_missing_semicolon(term) or advice)
 
@@ -164,7 +167,7 @@ def branch_mismatch(term: terms.Conditional, name: str, use: Span, in_then: bool
 
 
 def bool_in_qif(name: str, span: Span, found: Type) -> QifError:
-    message = f"`{name}` has type {_show(found)[0]}, and a qif branch cannot hold a bool"
+    message = f"the type of `{name}` has `bool` in it, so it cannot stand in a qif branch"
     advice = "keep the bool outside the qif; a function bound outside may read it, as in `let f = \\q. if b …;`"
     return QifError("classical-in-qif", message, span, help=advice)
 

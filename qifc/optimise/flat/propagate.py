@@ -27,13 +27,20 @@ def propagate(netlist: Netlist) -> Netlist:
             tracker.run(op)
         else:
             tracker.ops.append(op)
-    kept = netlist.kept()
+    kept, outputs, flips = netlist.kept(), list(netlist.outputs), []
+    for position in sorted(netlist.read):
+        source, value = tracker.copies.get(outputs[position], (None, 1))
+        if source is not None and source not in kept:  # reading the original is as good as reading a copy
+            del tracker.copies[outputs[position]]
+            kept.add(source)
+            outputs[position] = source
+            flips += [] if value else [Op(source, X)]
     for wire in fresh:
         if wire in kept or wire in tracker.copies:
             tracker.build(wire)
     if not small(tracker.factor - 1):
         tracker.ops.append(phase(tracker.factor))
-    return netlist._replace(ops=tracker.ops)
+    return netlist._replace(ops=tracker.ops + flips, outputs=tuple(outputs))
 
 
 class _Tracker:
@@ -73,7 +80,8 @@ class _Tracker:
         if target == NOWHERE:
             self.factor *= m[0]
             return
-        if is_diagonal(m) and target in self.copies:
+        involved = [wire for wire, _ in op.controls if self.copies.get(wire, (NOWHERE,))[0] == target]
+        if is_diagonal(m) and (target in self.copies or involved):
             for value, factor in enumerate((m[0], m[3])):
                 self._phase(factor, self._resolve((*op.controls, (target, value))))
             return

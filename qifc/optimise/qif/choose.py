@@ -1,21 +1,25 @@
 """Costs the ways to compile a `qif`, and takes the cheapest."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+import sys
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 
 from qifc.circuit.ops import Op
 from qifc.optimise.piece import Netlist, Piece, Region
-from qifc.optimise.qif.control import controlled_piece
+from qifc.optimise.qif.control import controlled_piece, estimate
 from qifc.optimise.qif.guards import Transitions
-from qifc.optimise.qif.paths import Compiler, Path, Use, paths_of
+from qifc.optimise.qif.paths import MAX_DEPTH, Compiler, Path, Use, paths_of, selects_of
 from qifc.optimise.qif.route import Infeasible, Router
 from qifc.optimise.qif.schedule import Slot, lockstep, supersequence
 from qifc.optimise.qif.share import gatewise
 from qifc.optimise.qif.whole import from_matrices
 from qifc.optimise.tidy import Tidier
 from qifc.synthesis.cost import cost
+from qifc.synthesis.isometry import worst_cost
 
 SWAP = 7  # CX in a controlled swap
+DEAR = 20  # CX in a piece
 FINALISTS = 3
 SHORT = 400  # gates; finalists this short are compared after tidying
 
@@ -30,23 +34,51 @@ class Chooser:
 
     def choose(self, region: Region) -> Netlist:
         settings, tidier = self._settings, self._tidier
-        arms = paths_of(region, self._compiler, nested=False)
-        assert arms is not None
         if region.classical and settings.dynamic:
-            return next(gatewise(region, arms, False, settings.scratch))
-        options = list(gatewise(region, arms, "share" in settings.passes, settings.scratch))
-        if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
-            options += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
-        if tidier.cost(options[0]):
-            nested = paths_of(region, self._compiler, nested=True)
-            for paths in [arms, nested] if nested and len(nested) > 2 else [arms]:
-                options += self._scheduled(region, paths)
-                options += from_matrices(region, paths, settings, min(map(tidier.cost, options)))
+            return next(gatewise(region, self._arms(region), False, settings.scratch))
+        nested = paths_of(region, self._compiler, nested=True) or []
+        options: list[Netlist] = []
+        if len(nested) > 2:
+            self._propose(region, nested, options)
+        # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
+        calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in nested}
+        if not (options and len(nested) > 4 and len(calls) == 1):
+            arms = self._arms(region)
+            options += gatewise(region, arms, "share" in settings.passes, settings.scratch)
+            if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
+                options += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
+            if region.depth <= MAX_DEPTH and min(map(tidier.cost, options)):
+                self._propose(region, arms, options)
         options.sort(key=self._rank)
         close = [netlist for netlist in options[:FINALISTS] if tidier.cost(netlist) <= 1.5 * tidier.cost(options[0])]
         if len(close) > 1 and all(len(netlist.ops) <= SHORT for netlist in close):
             return min(map(tidier.tidy, close), key=lambda netlist: self._rank(tidier.lowered(netlist)))
         return options[0]
+
+    def _arms(self, region: Region) -> list[Path]:
+        arms = paths_of(region, self._compiler, nested=False)
+        assert arms is not None
+        return arms
+
+    def _propose(self, region: Region, paths: Sequence[Path], options: list[Netlist]) -> None:
+        """Adds what the paths allow, leaving out what is plainly dearer than an option already there."""
+        settings = self._settings
+        best = min(map(self._tidier.cost, options), default=sys.maxsize)
+        transitions = Transitions(paths) if settings.scratch else None
+        for slots in self._schedules(region, paths):
+            for uncontrolled in self._routings(region, paths, slots):
+                if sum([self._price(slot, paths, uncontrolled) for slot in slots]) <= 1.1 * best + 2 * SWAP:
+                    with suppress(Infeasible):
+                        options.append(Router(region, paths, transitions, self._control).run(slots, uncontrolled))
+                        best = min(best, self._tidier.cost(options[-1]))
+        options += from_matrices(region, paths, settings, best)
+
+    def _price(self, slot: Slot, paths: Sequence[Path], uncontrolled: set[Piece]) -> float:
+        piece, *others = dict.fromkeys([use.piece for use in slot.values()])
+        if others:
+            worst = worst_cost(len(selects_of(paths)), piece.inputs, piece.width)
+            return worst / 2 if piece.width <= 2 else worst
+        return piece.cost if len(slot) == len(paths) or piece in uncontrolled else self._control_cost(piece)
 
     def _rank(self, netlist: Netlist) -> tuple[int, int]:
         return self._tidier.cost(netlist), len(netlist.wires())
@@ -54,21 +86,15 @@ class Chooser:
     def _control(self, piece: Piece, clean: bool) -> list[Op]:
         key = (piece, clean or piece.inputs == piece.width)
         if key not in self._controlled:
-            self._controlled[key] = controlled_piece(*key, self._settings)
+            self._controlled[key] = controlled_piece(*key, self._tidier)
         return self._controlled[key]
 
     def _control_cost(self, piece: Piece) -> int:
+        """A dear piece's is estimated, since building its controlled form takes long and is often in vain."""
         if piece not in self._costs:
-            self._costs[piece] = cost(self._control(piece, False), self._settings.scratch)
+            exact = piece.cost < DEAR
+            self._costs[piece] = cost(self._control(piece, False), self._settings.scratch) if exact else estimate(piece)
         return self._costs[piece]
-
-    def _scheduled(self, region: Region, paths: Sequence[Path]) -> Iterator[Netlist]:
-        settings = self._settings
-        transitions = Transitions(paths) if settings.scratch else None
-        for slots in self._schedules(region, paths):
-            for uncontrolled in self._routings(region, paths, slots):
-                with suppress(Infeasible):
-                    yield Router(region, paths, transitions, self._control).run(slots, uncontrolled)
 
     def _schedules(self, region: Region, paths: Sequence[Path]) -> list[list[Slot]]:
         def in_place(use: Use) -> Hashable:
@@ -98,7 +124,7 @@ class Chooser:
             runs = [[use.piece for use in path.uses] for path in paths]
             partial = {piece for piece in partial if len({run.count(piece) for run in runs}) == 1}
         dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + SWAP * piece.inputs}
-        return [set(), dear] if dear else [set()]
+        return [dear, set()] if dear else [set()]
 
 
 def _untidied(path: Path) -> Path:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from qifc.circuit.ops import Op, inverse
+from qifc.circuit.ops import Op, controlled, inverse, moved
 from qifc.circuit.simulate import isometry
 from qifc.linalg import complete
 from qifc.optimise.flat.cancel import cancelled
-from qifc.optimise.piece import Piece
+from qifc.optimise.piece import Netlist, Piece
 from qifc.optimise.qif import swaps
 from qifc.optimise.qif.share import control
-from qifc.optimise.settings import Settings
+from qifc.optimise.tidy import Tidier
 from qifc.synthesis.cost import cheapest, cost
 from qifc.synthesis.isometry import synthesise, worst_cost
 
@@ -17,23 +17,37 @@ CONTROL = -2  # the control's wire in the gates returned
 MAX_WIDTH = 10
 
 
-def controlled_piece(piece: Piece, clean: bool, settings: Settings) -> list[Op]:
+def estimate(piece: Piece) -> int:
+    """About what `controlled_piece` spends."""
+    gatewise, width = cost(controlled(piece.ops, ((CONTROL, 1),))), piece.width
+    return gatewise if width > MAX_WIDTH else min(gatewise, worst_cost(1, width, width), _blanks_cost(piece))
+
+
+def _blanks_cost(piece: Piece) -> int:
+    return piece.cost + 9 * piece.width + worst_cost(1, 0, piece.width)
+
+
+def controlled_piece(piece: Piece, clean: bool, tidier: Tidier) -> list[Op]:
     """`clean` says that the piece's fresh wires are |0> also where the control is 0. Later wires are scratch."""
+    settings = tidier.settings
     best = control(piece.ops, (CONTROL, 1), settings.scratch)
     width, spent = piece.width, cost(best, settings.scratch)
     if width + piece.scratch > MAX_WIDTH or spent <= 1:
         return best
     options = [best]
     if "multiplex" in settings.passes and worst_cost(1, piece.inputs if clean else width, width) <= 2 * spent:
-        matrix = piece.matrix if clean else complete(piece.matrix)
-        options.append(cancelled(synthesise(np.array([np.eye(*matrix.shape), matrix]), [CONTROL], piece.fresh_first)))
-    if (
-        "route" in settings.passes
-        and settings.scratch
-        and piece.cost + 9 * width + worst_cost(1, 0, width) <= 2 * spent
-    ):
+        options.append(_from_matrix(piece, clean, tidier))
+    if "route" in settings.passes and settings.scratch and _blanks_cost(piece) <= 2 * spent:
         options.append(_on_blanks(piece, clean))
     return cheapest(options, settings.scratch)
+
+
+def _from_matrix(piece: Piece, clean: bool, tidier: Tidier) -> list[Op]:
+    matrix = piece.matrix if clean else complete(piece.matrix)
+    ops = synthesise(np.array([np.eye(*matrix.shape), matrix]), [0], [wire + 1 for wire in piece.fresh_first])
+    inputs = 1 + (piece.inputs if clean else piece.width)
+    netlist = tidier.refit(Netlist(cancelled(ops), inputs, tuple(range(1 + piece.width))))
+    return moved(netlist.ops, dict(zip(netlist.outputs, [CONTROL, *range(piece.width)], strict=True)))
 
 
 def _on_blanks(piece: Piece, clean: bool) -> list[Op]:

@@ -10,7 +10,7 @@ from qifc.circuit.ops import NOWHERE, Op, moved
 from qifc.optimise.piece import Block, Piece, Region, Step
 from qifc.optimise.settings import Settings
 
-MAX_PATHS = 128
+MAX_PATHS, MAX_DEPTH = 128, 7
 
 
 class Compiler(Protocol):
@@ -39,6 +39,8 @@ class Path(NamedTuple):
 
 def paths_of(region: Region, compiler: Compiler, nested: bool) -> list[Path] | None:
     """With `nested`, inner regions fork too. That fails if a path changes a control that it tests."""
+    if nested and region.depth > MAX_DEPTH:
+        return None
     tracer = _Tracer(region, compiler, nested)
     paths = tracer.fork(region, list(range(region.inputs)), Path({}, [], []))
     if len(paths) > MAX_PATHS:

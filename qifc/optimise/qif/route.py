@@ -9,7 +9,7 @@ import numpy as np
 from qifc.circuit.ops import Control, Op, X, cx, moved
 from qifc.optimise.piece import Netlist, Piece, Region
 from qifc.optimise.qif.control import CONTROL
-from qifc.optimise.qif.guards import TABLE, Transitions, separating
+from qifc.optimise.qif.guards import Transitions, separating
 from qifc.optimise.qif.paths import Path, Use, selects_of, truth_table
 from qifc.optimise.qif.schedule import Slot
 from qifc.optimise.qif.swaps import cheapest_swap
@@ -74,7 +74,7 @@ class Router:
         idle = self._all.difference(slot)
         if any(use.piece is not piece for use in slot.values()):
             selects = selects_of(self._paths)
-            if len(selects) > TABLE or len(selects) + piece.width > MULTIPLEXED or set(selects) & set(wires):
+            if len(selects) + piece.width > MULTIPLEXED or set(selects) & set(wires):
                 raise Infeasible
             blocks = np.array([slot[index].piece.matrix for index in truth_table(self._paths, selects)])
             self._ops += synthesise(blocks, selects, [wires[wire] for wire in piece.fresh_first])

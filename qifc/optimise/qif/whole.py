@@ -14,6 +14,7 @@ from qifc.synthesis.isometry import synthesise, worst_cost
 from qifc.synthesis.multiplexor import diagonal
 
 MAX_ENTRIES = 2**16  # of all the matrices together
+MAX_CX = 2000
 MAX_WORK = 2**26  # entries times gates
 
 
@@ -46,7 +47,9 @@ def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_
     blocks = np.array(matrices)[truth_table(paths, selects)]
     if "difference" in settings.passes and (ops := _difference(blocks, [*selects, *wires])) is not None:
         yield Netlist(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean))
-    if "multiplex" in settings.passes and worst_cost(len(selects), len(inputs), len(wires)) <= 3 * to_beat + 3:
+    if "multiplex" in settings.passes and worst_cost(len(selects), len(inputs), len(wires)) <= min(
+        2 * to_beat + 8, MAX_CX
+    ):
         yield Netlist(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends))
 
 

@@ -1,0 +1,1 @@
+"""Measures qifc beside other tools. Run it with `make bench`."""

@@ -1,0 +1,120 @@
+"""Generated programs: every route from source to circuit must agree with the denotation."""
+
+import pytest
+from generator import order_programs, qif_programs, scripts
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import qifc
+from qifc.compiled import Compiled
+from qifc.core import types
+from qifc.dilation.check import check_program
+from qifc.limits import Limits
+from qifc.machine import reduce
+from qifc.optimise.pipeline import optimise
+from qifc.optimise.settings import PASSES, Settings
+from qifc.synthesis import literal
+from qifc.verify import verify
+
+WIDEST = 14  # qubits in the literal circuit; wider ones take too long to simulate
+TOLERANCE = 1e-9
+TEXTS = {"qif": qif_programs().map(lambda generated: generated.text), "vac": scripts("vac"), "qgcl": scripts("qgcl")}
+
+
+def load(text, language="qif"):
+    program = qifc.loads(text, language=language)
+    check_program(program._front.dilate(Limits()))
+    assume(program._tree.width <= WIDEST)
+    return program
+
+
+def difference(program, compiled):
+    circuit, wires = compiled.circuit, (program._signature[0], types.wires(program._signature[1]))
+    return verify(
+        circuit, circuit.metadata["qifc"], compiled._measured, wires, program._front.denote, Limits()
+    ).difference
+
+
+def with_settings(program, chosen):
+    return Compiled(optimise(program._tree, chosen), program._signature[1], False, None, None)
+
+
+@pytest.mark.parametrize("dynamic", [False, True])
+@pytest.mark.parametrize("language", TEXTS)
+@given(data=st.data())
+def test_circuits_have_the_denotation(language, dynamic, data):
+    program = load(data.draw(TEXTS[language]), language)
+    plain, cheap = (program.compile(optimise=on, dynamic=dynamic, measure=dynamic) for on in (False, True))
+    assert difference(program, plain) <= TOLERANCE
+    assert difference(program, cheap) <= TOLERANCE
+    assert cheap.stats()["two_qubit"] <= plain.stats()["two_qubit"]
+
+
+@pytest.mark.parametrize("name", PASSES)
+@given(TEXTS["qif"])
+def test_each_pass_alone(name, text):
+    program = load(text)
+    assert difference(program, with_settings(program, Settings(frozenset([name])))) <= TOLERANCE
+
+
+@given(TEXTS["qif"], st.frozensets(st.sampled_from(PASSES), min_size=4), st.booleans(), st.booleans())
+def test_any_mixture_of_passes(text, passes, scratch, narrow):
+    program = load(text)
+    assert difference(program, with_settings(program, Settings(passes, scratch, narrow))) <= TOLERANCE
+
+
+@pytest.mark.parametrize(
+    "passes",
+    [frozenset(PASSES), frozenset(["shrink", "route"]), frozenset(["shrink", "schedule", "multiplex"])],
+    ids=len,
+)
+@given(order_programs())
+def test_orders_of_deep_channels(passes, text):
+    program = load(text)
+    compiled = with_settings(program, Settings(passes))
+    assume(compiled.stats()["qubits"] <= WIDEST)
+    assert difference(program, compiled) <= TOLERANCE
+
+
+@given(qif_programs())
+def test_another_kraus_form_changes_nothing(generated):
+    assume(generated.text != generated.twin)
+    program, twin = load(generated.text), load(generated.twin)
+    assert program.equiv(twin)
+    assert difference(program, twin.compile(optimise=False, measure=False)) <= TOLERANCE
+
+
+@given(TEXTS["qif"])
+def test_core_means_the_same(text):
+    program = qifc.loads(text)
+    assert qifc.loads(program.emit("core")).equiv(program)
+
+
+def assert_caught():
+    @settings(max_examples=40)
+    @given(TEXTS["qif"])
+    def literal_circuit_is_right(text):
+        program = load(text)
+        assert difference(program, program.compile(optimise=False)) <= TOLERANCE, "wrong circuit"
+
+    with pytest.raises(AssertionError, match="wrong circuit"):
+        literal_circuit_is_right()
+
+
+def test_a_wrong_pairing_of_environments_is_caught(monkeypatch):
+    apart = reduce._Machine._apart
+
+    def in_order_of_use(machine):
+        nodes, retired = apart(machine)
+        return nodes, dict(zip(sorted(retired), retired.values(), strict=True)) if not any(
+            t for t, _ in retired
+        ) else retired
+
+    monkeypatch.setattr(reduce._Machine, "_apart", in_order_of_use)
+    assert_caught()
+
+
+def test_a_dropped_phase_is_caught(monkeypatch):
+    gate_ops = literal.gate_ops
+    monkeypatch.setattr(literal, "gate_ops", lambda gate, wires: gate_ops(gate, wires) if wires else [])
+    assert_caught()
