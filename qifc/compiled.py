@@ -102,7 +102,7 @@ class Compiled:
 
         if not self._measured:
             raise QifError("entry", "a circuit compiled with `measure=False` has no results to read")
-        return decode(counts, self._listing.layout, self._result)
+        return decode(counts, self._flat, self._result)
 
     def __repr__(self) -> str:
         stats = self.stats()

@@ -15,6 +15,8 @@ from qifc.optimise.tidy import Tidier
 from qifc.synthesis.cost import cost, direct_cost
 from qifc.synthesis.literal import literal, literal_ops
 
+SHORT_RUN = 16  # gates between two measurements that are not worth rebuilding
+
 
 def build(
     tree: Tree,
@@ -64,10 +66,12 @@ def lowered(circuit: Circuit, settings: Settings | None = None) -> Circuit:
     settings = settings or Settings(frozenset(), scratch=False)
     tidier, qubits = Tidier(settings), circuit.qubits
 
+    wires = tuple(range(circuit.qubits))
+
     def lower(ops: Sequence[Op]) -> Sequence[Op]:
         nonlocal qubits
-        wires = tuple(range(circuit.qubits))
-        netlist = tidier.lowered(Netlist(ops, circuit.qubits, wires))
+        netlist = Netlist(ops, circuit.qubits, wires)
+        netlist = tidier.lowered(tidier.refit(tidier.tidy(netlist)) if len(ops) > SHORT_RUN else netlist)
         qubits = max(qubits, netlist.top())
         return netlist.ops
 

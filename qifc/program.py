@@ -167,7 +167,6 @@ class Program:
         progress: Callable[[int, int], None] | None = None,
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
-        from qifc.export.listing import listing_of
         from qifc.result import decode
         from qifc.running.methods import METHODS
         from qifc.running.noise import Noise
@@ -186,7 +185,7 @@ class Program:
             from qifc.running.aer import sample
 
             counts = sample(plan, shots, seed, rates, self._limits, progress)
-            return decode(counts, listing_of(plan.circuit._replace(instructions=())).layout, result)
+            return decode(counts, plan.circuit, result)
 
     def meaning(self, input: str | None = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""

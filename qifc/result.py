@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from qifc.circuit.circuit import Circuit
 from qifc.core.types import Type
 
 BAR = 40
@@ -39,14 +39,13 @@ class Result:
         return "\n".join(lines)
 
 
-def decode(counts: Mapping[str, int], layout: Mapping[str, Any], type_: Type) -> Result:
+def decode(counts: Mapping[str, int], circuit: Circuit, type_: Type) -> Result:
     """Reads Qiskit's count keys, binary or hexadecimal, in which `c[0]` is the least significant bit."""
-    outputs = len(layout["outputs"])
-    tests = sum(1 << bit for bit in {*range(outputs, outputs + len(layout["postselect"])), *layout["postselect_bits"]})
+    tests = sum(1 << bit for bit in circuit.test_bits)
     kept = Counter[str]()
     for key, count in counts.items():
         value = int(key, 16) if key.startswith("0x") else int(key.replace(" ", "") or "0", 2)
         if not value & tests:
-            kept[format(value, f"0{outputs}b")[::-1][:outputs]] += int(count)
+            kept["".join(["01"[value >> bit & 1] for bit in circuit.output_bits])] += int(count)
     shots = sum(map(int, counts.values()))
     return Result(type_, shots, shots - kept.total(), dict(sorted(kept.items())))

@@ -18,7 +18,7 @@ from qifc.limits import Limits
         ("def main(x, y)(z) = ((x, y), z)", "qbit * qbit -o qbit -o (qbit * qbit) * qbit"),
         ("def main(b: bool * unit) = (b, b)", "bool * unit -o (bool * unit) * bool * unit"),
         ("def main(x: qubit ^ 0, y: bool ^ 1): (qbit ⊸ qbit) ⊗ bool = (H, y)", "unit * bool -o (qbit -o qbit) * bool"),
-        ("def main(q: qbit ^ 9, b: bool) = (b, q)", "(qbit ^ 9) * bool -o bool * qbit ^ 9"),
+        ("def main(q: qbit ^ 9, b: bool) = (b, q)", "qbit ^ 9 * bool -o bool * qbit ^ 9"),
         ("def main(f: 'a -o 'a, x: 'a) = f x", "(qbit -o qbit) * qbit -o qbit"),
         ("def main = let p' ⊗ y₁ = |0+⟩ in y1 ⊗ p';", "qbit * qbit"),
         ("def main = { }", "unit"),

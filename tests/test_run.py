@@ -57,6 +57,18 @@ def test_long_and_wide_programs():
         assert_sampled(program.run(1000, 1, input="+"), program.meaning("+"))
 
 
+def test_many_measured_outputs_need_few_qubits():
+    source = """def main = {
+      let y = |1>;
+      for i in 0..80 { let (c, y) = switch(|+>, y, amplitude_damp[0.2], T); let b[i] = meas (H c); }
+      let (y, a) = CX(RY[1] y, |0>);
+      (b[0..80], y, not (meas a))
+    }"""
+    counts = qifc.loads(source).run(100, 1).counts
+    assert sum(counts.values()) == 100
+    assert {(len(outcome), outcome[-2:]) for outcome in counts} == {(82, "01"), (82, "10")}
+
+
 def test_seeds_repeat_and_neighbouring_seeds_do_not():
     program = qifc.loads("def main = |++++++++>")
     first, again, other = (program.run(50, seed, noise=(0.01, 0, 0)).counts for seed in (1, 1, 2))
@@ -79,7 +91,7 @@ def test_failed_job_is_an_error(monkeypatch):
     choose = plan.choose
     monkeypatch.setattr(plan, "choose", lambda job, limits: choose(job, Limits(memory=2**40)))
     with pytest.raises(qifc.QifError) as caught:
-        qifc.load(LONG / "ghz.qif", {"n": 24}, limits={"memory": 1}).run(method="statevector")
+        qifc.load(LONG / "ghz.qif", {"n": 24}, limits={"memory": 1}).run(method="statevector", dynamic=False)
     assert caught.value.code == "simulation"
 
 

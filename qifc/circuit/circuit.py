@@ -33,6 +33,7 @@ class Circuit(NamedTuple):
     postselect: tuple[int, ...]
     bits: int = 0
     postselect_bits: tuple[int, ...] = ()
+    output_bits: tuple[int, ...] = ()  # once the outputs have been measured
 
     def measured(self) -> "Circuit":
         """Reads the outputs and then the test qubits into the first bits. Earlier measurements move up."""
@@ -47,4 +48,12 @@ class Circuit(NamedTuple):
             instructions.append(step)
         instructions += [Measure(qubit, bit) for bit, qubit in enumerate(final)]
         tested = tuple([bit + offset for bit in self.postselect_bits])
-        return self._replace(instructions=instructions, bits=self.bits + offset, postselect_bits=tested)
+        read = tuple(range(len(self.outputs)))
+        return self._replace(
+            instructions=instructions, bits=self.bits + offset, postselect_bits=tested, output_bits=read
+        )
+
+    @property
+    def test_bits(self) -> tuple[int, ...]:
+        """In a measured circuit, all the bits that must read 0."""
+        return *range(len(self.outputs), len(self.outputs) + len(self.postselect)), *self.postselect_bits

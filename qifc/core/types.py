@@ -189,4 +189,4 @@ def show(type_: Type, names: dict[Type, str], level: int = 0, room: list[int] | 
     if run:
         parts.append(f"{show(type_, names, 2, room)} ^ {run}")
     text = " * ".join(parts)
-    return f"({text})" if level == 2 else text
+    return f"({text})" if level == 2 and len(parts) > 1 else text

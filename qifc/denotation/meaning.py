@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qiskit.quantum_info import Choi, DensityMatrix, Kraus
 
 NEGLIGIBLE = 1e-15  # a probability, given success, that is rounding error
+OUTCOME_BYTES = 300
 
 
 class Meaning:
@@ -63,6 +64,7 @@ class Meaning:
         weights = np.diagonal(flat).real if self._tensor.doubled else np.square(np.abs(flat)).sum(axis=1)
         total = weights.sum()
         possible = np.flatnonzero(weights > NEGLIGIBLE * abs(total))
+        self._limits.require_memory(OUTCOME_BYTES * len(possible), "listing every outcome", "use `qifc run`")
         return {describe.bits(int(index), len(self.wires)): float(weights[index] / total) for index in possible}
 
     def _require(self, what: str, *kinds: str) -> None:

@@ -8,26 +8,25 @@ from qifc.circuit.classical import classical_from, last_uses
 from qifc.circuit.ops import NOWHERE, Control, Op, X, is_diagonal, moved, phase, small
 
 
-def make_dynamic(circuit: Circuit, bools: Collection[int], measure: bool = True) -> Circuit:
-    """`bools` are the positions of the outputs that are classical. Without `measure`, it only reuses qubits."""
-    ops = [op for op in circuit.instructions if isinstance(op, Op)]
+def make_dynamic(circuit: Circuit, bools: Collection[int]) -> Circuit:
+    """`bools` are the positions of the outputs that are classical."""
     quantum = [wire for position, wire in enumerate(circuit.outputs) if position not in bools]
-    since = classical_from(ops, quantum) if measure else dict.fromkeys(range(circuit.qubits), len(ops) + 1)
-    kept = set(circuit.outputs if measure else circuit.outputs + circuit.postselect)
-    allocator = _Allocator(circuit, since, kept)
-    ends: dict[int, list[int]] = {}
-    for wire, end in (dict.fromkeys(range(circuit.qubits), -1) | last_uses(ops)).items():
-        if wire not in kept:
-            ends.setdefault(end, []).append(wire)
-    for position in range(-1, len(ops)):
-        if position >= 0:
-            allocator.run(ops[position], position)
-        for wire in ends.get(position, ()):
-            allocator.finish(wire)
-    outputs = tuple([allocator.qubit(wire) for wire in circuit.outputs])
-    tests = tuple([allocator.qubit(wire) for wire in circuit.postselect if wire in kept])
-    tested = tuple(dict.fromkeys(allocator.tested))
-    return Circuit(allocator.instructions, allocator.qubits, circuit.inputs, outputs, tests, allocator.bits, tested)
+    return _Allocator(circuit, classical_from(_ops(circuit), quantum), circuit.outputs).allocate()
+
+
+def measured_early(circuit: Circuit) -> Circuit:
+    """For sampling: the outputs too become bits as soon as they can, and give their qubits back."""
+    return _Allocator(circuit, classical_from(_ops(circuit), ()), ()).allocate()
+
+
+def recycled(circuit: Circuit) -> Circuit:
+    """Reuses discarded qubits but measures nothing, so that a density matrix needs a single run."""
+    never = dict.fromkeys(range(circuit.qubits), len(circuit.instructions) + 1)
+    return _Allocator(circuit, never, circuit.outputs + circuit.postselect).allocate()
+
+
+def _ops(circuit: Circuit) -> list[Op]:
+    return [op for op in circuit.instructions if isinstance(op, Op)]
 
 
 class _Allocator:
@@ -36,25 +35,46 @@ class _Allocator:
     Every measurement gets a bit of its own, so none overwrites what a later condition reads.
     """
 
-    def __init__(self, circuit: Circuit, since: dict[int, int], kept: set[int]) -> None:
-        self.instructions: list[Instruction] = []
-        self.qubits = len(circuit.inputs)
-        self.bits = 0
-        self.tested: list[int] = []
+    def __init__(self, circuit: Circuit, since: dict[int, int], kept: Collection[int]) -> None:
+        """`since` says from which gate each wire is classical. The `kept` wires end on qubits."""
+        self._circuit = circuit
         self._since = since
-        self._kept = kept
-        self._tests = set(circuit.postselect)
+        self._kept = set(kept)
+        self._instructions: list[Instruction] = []
+        self._qubits = len(circuit.inputs)
+        self._bits = 0
         self._on = {wire: wire for wire in circuit.inputs}
-        self._constant = dict.fromkeys(range(self.qubits, circuit.qubits), 0)
+        self._constant = dict.fromkeys(range(self._qubits, circuit.qubits), 0)
         self._bit: dict[int, Control] = {}  # the wire is 1 exactly where the bit has this value
         self._free: list[int] = []
 
-    def qubit(self, wire: int) -> int:
+    def allocate(self) -> Circuit:
+        circuit, ops = self._circuit, _ops(self._circuit)
+        ends: dict[int, list[int]] = {}
+        for wire, end in (dict.fromkeys(range(circuit.qubits), -1) | last_uses(ops)).items():
+            if wire not in self._kept:
+                ends.setdefault(end, []).append(wire)
+        wanted, results = {*circuit.outputs, *circuit.postselect}, dict[int, int]()
+        for position in range(-1, len(ops)):
+            if position >= 0:
+                self._run(ops[position], position)
+            for wire in ends.get(position, ()):
+                if wire in wanted:
+                    bit, value = self._bit.get(wire, (0, 0))
+                    results[wire] = bit if value else self._measure(wire)[0]
+                self._release(wire)
+        roles = circuit.outputs, circuit.postselect
+        outputs, tests = (tuple([self._qubit(wire) for wire in wires if wire in self._kept]) for wires in roles)
+        read, tested = (tuple([results[wire] for wire in wires if wire in results]) for wires in roles)
+        tested = tuple(dict.fromkeys(tested))
+        return Circuit(self._instructions, self._qubits, circuit.inputs, outputs, tests, self._bits, tested, read)
+
+    def _qubit(self, wire: int) -> int:
         if wire not in self._on:
-            qubit = self._on[wire] = heapq.heappop(self._free) if self._free else self.qubits
-            if qubit < self.qubits:
-                self.instructions.append(Reset(qubit))
-            self.qubits = max(self.qubits, qubit + 1)
+            qubit = self._on[wire] = heapq.heappop(self._free) if self._free else self._qubits
+            if qubit < self._qubits:
+                self._instructions.append(Reset(qubit))
+            self._qubits = max(self._qubits, qubit + 1)
             if wire in self._bit:
                 self._emit(Op(wire, X), (self._bit[wire],))
             elif self._constant.pop(wire):
@@ -62,27 +82,21 @@ class _Allocator:
         return self._on[wire]
 
     def _measure(self, wire: int) -> Control:
-        self.instructions.append(Measure(self.qubit(wire), self.bits))
-        self.bits += 1
-        return self.bits - 1, 1
+        self._instructions.append(Measure(self._qubit(wire), self._bits))
+        self._bits += 1
+        return self._bits - 1, 1
 
     def _release(self, wire: int) -> None:
         if wire in self._on and wire not in self._kept:
             heapq.heappush(self._free, self._on.pop(wire))
 
-    def finish(self, wire: int) -> None:
-        if wire in self._tests and self._constant.get(wire) != 0:
-            bit, value = self._bit.get(wire, (0, 0))
-            self.tested.append(bit if value else self._measure(wire)[0])
-        self._release(wire)
-
     def _emit(self, op: Op, conditions: tuple[Control, ...]) -> None:
-        [op] = moved([op], {wire: self.qubit(wire) for wire in op.wires})
-        last = self.instructions[-1] if self.instructions else None
+        [op] = moved([op], {wire: self._qubit(wire) for wire in op.wires})
+        last = self._instructions[-1] if self._instructions else None
         if isinstance(last, When) and last.conditions == conditions and len(last.ops) < 1000:
-            self.instructions[-1] = When(conditions, (*last.ops, op))
+            self._instructions[-1] = When(conditions, (*last.ops, op))
         else:
-            self.instructions.append(When(conditions, (op,)) if conditions else op)
+            self._instructions.append(When(conditions, (op,)) if conditions else op)
 
     def _is_classical(self, wire: int, position: int) -> bool:
         return self._since.get(wire, 0) <= position
@@ -106,10 +120,10 @@ class _Allocator:
                 return None
         return quantum, tuple(conditions.items())
 
-    def run(self, op: Op, position: int) -> None:
+    def _run(self, op: Op, position: int) -> None:
         target, m = op.target, op.matrix
         if target == NOWHERE:
-            self.instructions.append(op)
+            self._instructions.append(op)
             return
         if is_diagonal(m) and (target in self._constant or target in self._bit or self._is_classical(target, position)):
             for value, factor in enumerate((m[0], m[3])):
@@ -137,7 +151,7 @@ class _Allocator:
             return
         if all(wire in self._constant for wire, _ in controls):
             if all(self._constant[wire] == value for wire, value in controls):
-                self.instructions.append(phase(factor))
+                self._instructions.append(phase(factor))
         elif not all(self._is_classical(wire, position) for wire, _ in controls):
             split = self._split(controls, position)
             if split is not None and split[0]:

@@ -13,7 +13,7 @@ from qifc.core.kets import KETS
 from qifc.diagnostics.error import QifError
 from qifc.limits import Limits, show_bytes
 from qifc.machine.tree import Tree
-from qifc.optimise.dynamic import make_dynamic
+from qifc.optimise.dynamic import measured_early, recycled
 from qifc.optimise.piece import Netlist, Piece
 from qifc.optimise.pipeline import optimise
 from qifc.optimise.settings import Settings
@@ -84,19 +84,15 @@ def _device_forms(job: Job) -> Iterator[Circuit]:
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
     """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
-    outputs = range(len(job.tree.outputs))
-    plain = _closed(literal(job.tree), job.kets)
-    if not job.dynamic:
-        yield plain.measured()
-    if job.dynamic is not False:
-        yield make_dynamic(plain, (), measure=False).measured()
-        yield make_dynamic(plain, job.bools).measured()
-    shrunk = _closed(optimise(job.tree, FOR_SIMULATION, outputs, lower=False), job.kets)
-    if not job.dynamic:
-        yield shrunk.measured()
-    if job.dynamic is not False:
-        yield make_dynamic(shrunk, (), measure=False).measured()
-        yield make_dynamic(shrunk, job.bools).measured()
+    for shrink in (False, True):
+        read = range(len(job.tree.outputs))
+        circuit = optimise(job.tree, FOR_SIMULATION, read, lower=False) if shrink else literal(job.tree)
+        circuit = _closed(circuit, job.kets)
+        if not job.dynamic:
+            yield circuit.measured()
+        if job.dynamic is not False:
+            yield recycled(circuit).measured()
+            yield measured_early(circuit)
 
 
 def _closed(circuit: Circuit, kets: str) -> Circuit:
