@@ -1,5 +1,6 @@
 """The commands that take many files: check, compile and verify."""
 
+import os
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -80,6 +81,7 @@ def compile_(
     reading: Reading,
 ) -> int:
     """Compile programs to OpenQASM or QPY."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # compiling uses one, and starting more takes time
     if output and out_dir:
         raise click.UsageError("give -o or --out-dir, not both")
     form = emit or format_ or ("qpy" if output and output.suffix.lower() == ".qpy" else "qasm3")

@@ -9,8 +9,9 @@ from functools import cache
 import numpy as np
 
 from qifc.circuit.ops import Op, Z, ry, rz
-from qifc.linalg import Array, close, complete, dagger, qubits_for
+from qifc.linalg import Array, close, dagger, qubits_for
 from qifc.synthesis.cost import cheapest
+from qifc.synthesis.factor import cosine_sine, eigenbasis
 from qifc.synthesis.multiplexor import by_euler_angles, diagonal, rotations, up_to_diagonal
 from qifc.synthesis.two_qubit import two_qubit, two_qubit_up_to_diagonal
 
@@ -93,27 +94,18 @@ def _grow(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> tuple[
 
 def _split(block: Array) -> tuple[Array, Array, Array]:
     """A, θ and B with block = [A₀ cos θ B; A₁ sin θ B]."""
-    columns = block.shape[1]
     (top, upper), (bottom, lower) = (np.linalg.qr(half) for half in np.split(block, 2))
-    if columns == 1:
-        turned = [top * np.exp(1j * np.angle(upper)), bottom * np.exp(1j * np.angle(lower))]
-        return np.array(turned), np.arctan2(abs(lower[0]), abs(upper[0])), np.eye(1)
-    from scipy.linalg import cossin
-
-    (left, right), angles, (basis, _) = cossin(complete(np.vstack([upper, lower])), columns, columns, separate=True)
+    left, right, angles, basis = cosine_sine(upper, lower)
     return np.array([top @ left, bottom @ right]), angles, basis
 
 
 def _demultiplex(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> tuple[list[Op], Array]:
     """U₀ ⊕ U₁ = V (D ⊕ D†) W, where the middle is a rotation of the select."""
-    from scipy.linalg import schur
-
     zero, one = np.split(blocks, 2)
     if close(zero, one):
         ops, needed = _isometry(zero, selects[1:], wires)
         return ops, np.concatenate([needed, needed])
-    forms = [schur(ratio, output="complex") for ratio in zero @ dagger(one)]
-    angles, later = np.array([np.angle(np.diag(form)) for form, _ in forms]), np.array([v for _, v in forms])
+    angles, later = (np.array(part) for part in zip(*map(eigenbasis, zero @ dagger(one)), strict=True))
     last, between = _isometry(later, selects[1:], wires)
     earlier = (between * np.exp(0.5j * angles))[:, :, None] * (dagger(later) @ one)
     first, needed = _isometry(earlier, selects[1:], wires)
@@ -123,10 +115,11 @@ def _demultiplex(blocks: Array, selects: Sequence[int], wires: Sequence[int]) ->
 
 def _shannon(unitary: Array, wires: Sequence[int]) -> tuple[list[Op], Array]:
     """The quantum Shannon decomposition (Shende, Bullock and Markov 2006)."""
-    from scipy.linalg import cossin
-
     half = len(unitary) // 2
-    later, angles, earlier = (np.array(part) for part in cossin(unitary, half, half, separate=True))
+    left, right, angles, basis = cosine_sine(unitary[:half, :half], unitary[half:, :half])
+    other = np.cos(angles)[:, None] * dagger(right) @ unitary[half:, half:]
+    other -= np.sin(angles)[:, None] * dagger(left) @ unitary[:half, half:]
+    later, earlier = np.array([left, right]), np.array([basis, other])
     later[1, :, half // 2 :] *= -1  # the CZ that the rotations leave out
     last, between = _demultiplex(later, wires[:1], wires[1:])
     first, needed = _demultiplex(between[:, :, None] * earlier, wires[:1], wires[1:])

@@ -56,10 +56,20 @@ def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_
 def _difference(blocks: Array, wires: list[int]) -> list[Op] | None:
     """The diagonal that turns the first path into each of the others, as when channels commute up to signs."""
     overlap = np.einsum("pij,ij->pi", blocks, blocks[0].conj())
-    angles = np.where(np.abs(overlap) > NEGLIGIBLE**2, np.angle(overlap), 0)
+    angles, matters = np.angle(overlap), np.abs(overlap) > NEGLIGIBLE**2
     # The angle of a faint row is noisy, and noise would make the diagonal dense.
     for guess in (np.round(angles / (np.pi / 4)) * (np.pi / 4), angles):
-        factors = np.exp(1j * guess)
+        factors = _simplest(np.where(matters, np.exp(1j * guess), 0), len(wires)).reshape(overlap.shape)
         if close(blocks, factors[:, :, None] * blocks[0]):
             return diagonal(factors, wires)
     return None
+
+
+def _simplest(factors: Array, wires: int) -> Array:
+    """Fills in the factors that do not matter, given as 0, so that they depend on as few wires as they can."""
+    table = factors.reshape((2,) * wires)
+    for axis in reversed(range(wires)):
+        low, high = np.split(table, 2, axis)
+        if close(low * np.abs(high), high * np.abs(low)):
+            table = np.where(low == 0, high, low)
+    return np.broadcast_to(np.where(table == 0, 1, table), (2,) * wires)
