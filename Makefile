@@ -4,6 +4,8 @@ BIN := .venv/bin
 .PHONY: run test lint bench test-peers
 
 run: .venv/has-base
+	@echo "|-> goes through two measurements and is read in the X basis, where it is 1."
+	@echo "First bit: through their SWITCH. Second bit: through a fixed order."
 	$(BIN)/qifc run programs/switch.qif --shots 1000 --seed 1
 
 test: .venv/has-dev

@@ -23,6 +23,7 @@ from qifc.diagnostics.error import QifError
 from qifc.limits import MIB, Limits
 
 TOLERANCE = 1e-8
+RARE = 1e-4  # below this chance of success, the rounding in a circuit would swamp a relative comparison
 TRIALS = 4
 WHOLE_CHANNEL_MIB = 128  # beyond this, random inputs are much quicker
 ZERO = np.eye(1, 2, dtype=complex)[None]
@@ -80,7 +81,7 @@ def verify(
         else:
             start, outside = list(map(diagram.state, vectors, layout["inputs"])), []
         found = contract([*start, *body], [*outside, *layout["outputs"]], allowed)
-        return gap(found.as_factor().flat, expected.as_factor().flat)
+        return gap(found.as_factor().flat, expected.as_factor().flat, RARE)
 
     try:
         modest = limits._replace(memory=min(WHOLE_CHANNEL_MIB, max(1, limits.memory_bytes // MIB)))

@@ -8,6 +8,7 @@ from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, compiled_choi
 from qiskit.quantum_info import Operator
 
 import qifc
+from qifc.compiled import Compiled
 from qifc.optimise.pipeline import optimise
 from qifc.optimise.settings import Settings
 from qifc.synthesis.cost import cost
@@ -94,6 +95,21 @@ def test_pure_program_keeps_its_global_phase():
     for basis in (None, "u,cx", "rz,sx,cz"):
         circuit = program.compile(measure=False, basis=basis).circuit
         assert_close(Operator(circuit).reverse_qargs().data, program.meaning().kraus[0])
+
+
+def test_network_of_cx_needs_no_control():
+    source = """param n = 12
+    def deep(q[0..n]) = {
+      for l in 0..30 { for i in 0..n - 1 { let (q[i], q[i + 1]) = CX(RY[l + i + 1] q[i], q[i + 1]); } }
+      q[0..n]
+    }
+    def main(c, q) = qif c { deep q } else { q }"""
+    program = qifc.loads(source)
+    assert cx_count(program) < cx_count(program, optimise=False) / 2
+    small = qifc.loads(source, {"n": 4})
+    compiled = Compiled(optimise(small._tree, Settings(frozenset(["share"]))), small.type.right, False, None, None)
+    assert compiled.stats()["two_qubit"] < cx_count(small, optimise=False) / 2
+    assert_close(Operator(compiled.circuit).reverse_qargs().data, small.meaning().kraus[0])
 
 
 def test_many_controls_cost_linearly():

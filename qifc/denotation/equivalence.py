@@ -47,10 +47,13 @@ def spectrum(first: Array, second: Array) -> Array:
     return np.linalg.eigvalsh((reduced * signs) @ reduced.conj().T)
 
 
-def gap(first: Array, second: Array) -> float:
-    """The operator norm of the difference. It is relative for a rare outcome, which is normalised when read."""
+def gap(first: Array, second: Array, floor: float = 0) -> float:
+    """The operator norm of the difference. It is relative for a rare outcome, which is normalised when read.
+
+    Below a weight of `floor` it stops being relative.
+    """
     scale = min(1.0, max(float(np.vdot(part, part).real) for part in (first, second)))
-    return float(np.abs(spectrum(first, second)).max()) / scale if scale > 1e-20 else 0.0
+    return float(np.abs(spectrum(first, second)).max()) / max(scale, floor) if scale > 1e-20 else 0.0
 
 
 def require_same_type(first: Type, second: Type) -> None:

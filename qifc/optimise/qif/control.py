@@ -8,7 +8,7 @@ from qifc.linalg import complete
 from qifc.optimise.flat.cancel import cancelled
 from qifc.optimise.piece import Netlist, Piece
 from qifc.optimise.qif import swaps
-from qifc.optimise.qif.share import control
+from qifc.optimise.qif.sparing import control
 from qifc.optimise.tidy import Tidier
 from qifc.synthesis.cost import cheapest, cost
 from qifc.synthesis.isometry import synthesise, worst_cost

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
-from qifc.circuit.ops import Control, Op, controlled, inverse, moved, swap
-from qifc.optimise.flat.cancel import cancelled
+from qifc.circuit.ops import Op, controlled, moved, swap
 from qifc.optimise.piece import Netlist, Region
 from qifc.optimise.qif.paths import Path, gates_of
-from qifc.synthesis.cost import cheapest
+from qifc.optimise.qif.sparing import control, front_matches
 
 ALIGNED = 1500  # gates in a branch; aligning takes quadratic time
 
@@ -71,69 +70,11 @@ def _permutation(sources: list[int], targets: Sequence[int], width: int) -> tupl
     return swaps, image
 
 
-def control(ops: Sequence[Op], literal: Control, scratch: bool) -> list[Op]:
-    """Gates that undo each other need no control: where the rest is switched off, they cancel."""
-    last = len(ops) - 1
-    outer = {index for i, j in _front_matches(ops, inverse(ops), mirrored=True) for index in (i, last - j)}
-    rest = [index for index in range(len(ops)) if index not in outer]
-    options = []
-    for candidates in (rest, [index for index in rest if ops[index].controls]):
-        free = outer | _nested_pairs(ops, candidates)
-        options.append([op if i in free else controlled([op], (literal,))[0] for i, op in enumerate(ops)])
-    return cheapest([cancelled(option) for option in [*options, controlled(ops, (literal,))]], scratch)
-
-
-def _nested_pairs(ops: Sequence[Op], candidates: list[int]) -> set[int]:
-    """Pairs of a gate and its inverse, matched like brackets."""
-    stack: list[int] = []
-    waiting: dict[Op, list[int]] = {}
-    paired = set()
-    for index in candidates:
-        opened = waiting.get(inverse([ops[index]])[0])
-        if not opened:
-            stack.append(index)
-            waiting.setdefault(ops[index], []).append(index)
-            continue
-        partner = opened[-1]
-        paired |= {partner, index}
-        while stack and stack[-1] >= partner:
-            waiting[ops[stack.pop()]].pop()
-    return paired
-
-
 def _common_prefix(first: list[Op], second: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
-    pairs = dict(_front_matches(first, second, mirrored=False))
+    pairs = dict(front_matches(first, second, mirrored=False))
     matched = set(pairs.values())
     rests = (
         [op for i, op in enumerate(first) if i not in pairs],
         [op for j, op in enumerate(second) if j not in matched],
     )
     return [first[i] for i in pairs], *rests
-
-
-def _front_matches(first: Sequence[Op], second: Sequence[Op], mirrored: bool) -> list[tuple[int, int]]:
-    """Pairs off equal gates that nothing unpaired precedes on their wires.
-
-    If `mirrored`, the second list is the first read backwards, and no gate is paired twice or with itself.
-    """
-    queues: list[dict[int, list[int]]] = [{}, {}]
-    for queue, ops in zip(queues, (first, second), strict=True):
-        for index in reversed(range(len(ops))):
-            for wire in ops[index].wires:
-                queue.setdefault(wire, []).append(index)
-    pairs, pending = [], list(queues[0])
-    while pending:
-        wire = pending.pop()
-        if not (queues[0].get(wire) and queues[1].get(wire)):
-            continue
-        i, j = queues[0][wire][-1], queues[1][wire][-1]
-        wires = first[i].wires
-        if first[i] != second[j] or (mirrored and i >= len(first) - 1 - j):
-            continue
-        if all(queues[0][other][-1] == i and queues[1][other][-1] == j for other in wires):
-            pairs.append((i, j))
-            for other in wires:
-                queues[0][other].pop()
-                queues[1][other].pop()
-            pending += wires
-    return pairs
