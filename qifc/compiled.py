@@ -39,7 +39,7 @@ class Compiled:
         else:
             from qifc.export.qiskit import in_basis
 
-            self._listing = in_basis(listing_of(lowered(flat)), basis)
+            self._listing = in_basis(map(listing_of, (lowered(flat), flat)), basis)
 
     @property
     def inputs(self) -> list[int]:

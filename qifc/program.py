@@ -153,6 +153,13 @@ class Program:
         # Sums split over threads round differently, and the output must not depend on the number of cores.
         with self._guard(), threadpool_limits(1, "blas"):
             flat = build(self._tree, Settings() if optimise else None, self._bools, measure, dynamic, max_qubits)
+            try:
+                return Compiled(flat, self._signature[1], measure, basis, target)
+            except QifError as error:
+                if error.code != "basis" or not optimise:
+                    raise
+            # Optimising fuses gates into rotations, which a discrete basis lacks.
+            flat = build(self._tree, None, self._bools, measure, dynamic, max_qubits)
             return Compiled(flat, self._signature[1], measure, basis, target)
 
     def run(

@@ -72,7 +72,7 @@ def verify(
         return Verdict(float("inf"), 0)
 
     def difference(vectors: Sequence[Array] | None, allowed: Limits) -> float:
-        expected = denote(vectors, allowed)
+        expected = denote(vectors, allowed).dephased(inputs + outputs if vectors is None else outputs, allowed)
         outside = [circuit.num_qubits + circuit.num_clbits + index for index in range(len(inputs))]
         if vectors is None:
             start = [

@@ -138,6 +138,7 @@ def test_never_writes_over_an_input(cli, write, tmp_path, command, output):
         (["compile", "a.qif", "-o", "no/such/folder.qasm"], 1, "error[io]"),
         (["compile", "a.qif", "-D", "t=0,5"], 1, "write `0.5`"),
         (["compile", "a.qif", "-D", "t=1+"], 1, "<-D t>"),
+        (["compile", "a.qif", "-D", "t=2*t"], 1, "only numbers"),
         (["compile", "a.qif", "-D", "t"], 2, "NAME=VALUE"),
         (["compile", "."], 2, "--out-dir"),
         (["compile", "a.qif", "-o", "x", "--out-dir", "y"], 2, "not both"),

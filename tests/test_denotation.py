@@ -1,6 +1,7 @@
 """Exact meanings, equivalence and verification."""
 
 import ast
+import json
 
 import numpy as np
 import pytest
@@ -75,6 +76,14 @@ def test_network_agrees_with_carrying_the_kraus_index(monkeypatch):
     monkeypatch.setattr(network, "superposed", lambda *arguments: calls.append(1) or superposed(*arguments))
     assert_close(qifc.loads(source).meaning().matrix, expected)
     assert calls
+
+
+def test_many_measured_qubits_need_no_matrix(cli):
+    source = "def main = { let q[0] = RY[1] |0>; for i in 1..18 { let (q[i - 1], q[i]) = CX(q[i - 1], |0>); } for i in 0..18 { let b[i] = meas q[i]; } b[0..18] }"
+    expected = {"0" * 18: np.cos(0.5) ** 2, "1" * 18: np.sin(0.5) ** 2}
+    assert json.loads(cli("eval", "-", "--json", stdin=source).stdout)["probabilities"] == pytest.approx(expected)
+    assert "mixed" in cli("eval", "-", stdin=source).stdout
+    assert "(pure)" in cli("eval", "-", stdin=source.replace("RY[1]", "X")).stdout
 
 
 def test_rare_and_impossible_outcomes():

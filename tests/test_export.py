@@ -33,7 +33,9 @@ def test_reference_parser_and_qiskit(source, outcome, options):
     assert_close(circuit_choi(qasm3.loads(text), layout_of(text), program.meaning().wires), program.meaning().matrix)
 
 
-@pytest.mark.parametrize("basis", ["u,cx", "u3,cx", "rz,sx,x,cz", "rz,sx,ecr", "rx,ry,rzz", "p,h,cx"])
+@pytest.mark.parametrize(
+    "basis", ["u,cx", "u3,cx", "rz,sx,x,cz", "rz,sx,ecr", "rx,ry,rzz", "ry,rz,cx", "ry,p,cz", "p,h,cx"]
+)
 def test_basis(basis):
     program = qifc.load(CASES / "accept" / "core_postselect_under_qif.qif")
     for dynamic in (False, True):
@@ -49,6 +51,16 @@ def test_basis_that_cannot_be_exact(basis):
     with pytest.raises(qifc.QifError) as caught:
         qifc.loads("def main(a, b) = CX(RY[0.3] a, b)").compile(basis=basis)
     assert caught.value.code == "basis"
+
+
+@pytest.mark.parametrize(
+    ("source", "basis"),
+    [("CCX", "ccx"), ("CCX", "h,t,tdg,cx"), ("\\(c, a, b). qif c { (b, a) } else { (a, b) }", "h,s,sdg,t,tdg,x,cx")],
+)
+def test_discrete_basis(source, basis):
+    program = qifc.loads(f"def main = {source}")
+    assert program.compile(basis=basis, measure=False).stats()["gates"].keys() <= set(basis.split(","))
+    assert program.verify(basis=basis)
 
 
 def test_basis_keeps_small_angles_and_the_layout():

@@ -97,6 +97,12 @@ def test_pure_program_keeps_its_global_phase():
         assert_close(Operator(circuit).reverse_qargs().data, program.meaning().kraus[0])
 
 
+def test_matrix_gate_that_is_a_product():
+    program = qifc.loads("gate main = 1j * kron(H, CX, T, CZ) * kron(RY[1], I, S, H, I, I)")
+    assert cx_count(program) == 2
+    assert_close(Operator(program.compile(measure=False).circuit).reverse_qargs().data, program.meaning().kraus[0])
+
+
 def test_network_of_cx_needs_no_control():
     source = """param n = 12
     def deep(q[0..n]) = {

@@ -15,8 +15,8 @@ import click
 
 from qifc.cli import outputs
 from qifc.cli.options import PATH, Reading, input_option, jobs_option, json_option, reading_options
-from qifc.cli.terminal import progress_bar, report, say
-from qifc.diagnostics.error import QifError
+from qifc.cli.terminal import abruptly, progress_bar, report, say
+from qifc.diagnostics.error import Note, QifError, plural
 from qifc.expand.defines import evaluate_defines
 from qifc.frontend import Parsed, Request
 from qifc.limits import guarded
@@ -40,27 +40,36 @@ MATRIX_WIRES = 12  # with more, the matrix is given as Kraus operators
 def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, reading: Reading) -> None:
     """Print the exact meaning of a program."""
     program = reading.program(file)
-    meaning = program.meaning(kets)
-    with guarded(reading.limits, program._request.source.name):
-        whole = len(meaning.wires) <= MATRIX_WIRES
-        if output is not None:
-            import numpy as np
+    if output is not None:
+        outputs.refuse_inputs(output, outputs.inputs_of(program._request))
+    with abruptly(), guarded(reading.limits, program._request.source.name):
+        meaning = program.meaning(kets)
+        array = _array(meaning, required=output is not None) if as_json or output else None
+        text = None if as_json or output == outputs.STDIO else str(meaning)
+    if output is not None and array is not None:
+        import numpy as np
 
-            buffer = io.BytesIO()
-            np.save(buffer, meaning.matrix if whole else meaning.kraus)
-            outputs.write(output, buffer.getvalue(), outputs.inputs_of(program._request))
-            if not whole:
-                say(
-                    f"note: the matrix would have 4^{len(meaning.wires)} entries, so its Kraus operators are saved",
-                    error=True,
-                )
-        if as_json:
-            _print_json(meaning, whole)
-        elif output != outputs.STDIO:
-            say(meaning)
+        np.save(buffer := io.BytesIO(), array)
+        outputs.write(output, buffer.getvalue(), outputs.inputs_of(program._request))
+    if as_json:
+        _print_json(meaning, array)
+    elif text is not None:
+        say(text)
 
 
-def _print_json(meaning: Meaning, whole: bool) -> None:
+def _array(meaning: Meaning, required: bool) -> Array | None:
+    """The matrix, or else the Kraus operators. The probabilities of a state can do without either."""
+    if len(meaning.wires) <= MATRIX_WIRES:
+        return meaning.matrix
+    too_large = f"note: the matrix would have 4^{len(meaning.wires)} entries"
+    if meaning.kind == "state" and not required and meaning.wires.count("bool") > MATRIX_WIRES // 2:
+        say(f"{too_large}, so it is left out", error=True)
+        return None
+    say(f"{too_large}, so its Kraus operators stand in for it", error=True)
+    return meaning.kraus
+
+
+def _print_json(meaning: Meaning, array: Array | None) -> None:
     """Row by row, as a matrix takes many times its size as Python lists."""
 
     def write_matrix(matrix: Array) -> None:
@@ -72,9 +81,12 @@ def _print_json(meaning: Meaning, whole: bool) -> None:
     fields: dict[str, object] = {"type": str(meaning.type), "wires": meaning.wires}
     if meaning.kind == "state":
         fields |= {"success": meaning.success, "probabilities": meaning.probabilities}
-    matrices = [meaning.matrix] if whole else meaning.kraus
+    if array is None:
+        say(json.dumps(fields))
+        return
+    whole = array.ndim == 2
     sys.stdout.write(json.dumps(fields)[:-1] + (', "matrix": ' if whole else ', "kraus": ['))
-    for index, matrix in enumerate(matrices):
+    for index, matrix in enumerate([array] if whole else array):
         sys.stdout.write(", " if index else "")
         write_matrix(matrix)
     say("}" if whole else "]}")
@@ -113,7 +125,8 @@ def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
         )
         for side in sides
     )
-    comparison = first.equiv(second, up_to_phase=up_to_phase)
+    with abruptly():
+        comparison = first.equiv(second, up_to_phase=up_to_phase)
     say(comparison)
     return 0 if comparison else 3
 
@@ -178,8 +191,12 @@ def sweep(
             progress(len(rows), len(grid))
     if not any(rows):
         raise failures[0]
+    alike: dict[str, list[QifError]] = {}
     for failure in failures:
-        report(failure)
+        alike.setdefault(failure.message, []).append(failure)
+    for first, *others in alike.values():
+        first.notes += [Note(f"and at {plural(len(others), 'more point')}")] if others else []
+        report(first)
     table = Table(axes, metrics, rows)
     if output:
         outputs.write(output, table.csv().encode(), outputs.inputs_of(request))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import click
 
 from qifc.cli import outputs
 from qifc.cli.options import PATH, Reading, compile_options, input_option, json_option, reading_options
-from qifc.cli.terminal import progress_bar, say
+from qifc.cli.terminal import abruptly, progress_bar, say
 from qifc.program import VIEWS
 from qifc.running.methods import METHODS
 from qifc.running.noise import Noise
@@ -48,20 +47,9 @@ def run(
     """Sample a program's result on Aer."""
     picture = outputs.picture_format(plot, "--plot") if plot else None
     program = reading.program(file)
-    # Python cannot interrupt Aer, and nothing is being written yet, so Ctrl-C may simply end the process.
-    handlers = {number: signal.signal(number, signal.SIG_DFL) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        with progress_bar("shots") as progress:
-            result = program.run(shots, input=kets, progress=progress, **options)
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-    fields = {
-        "type": str(result.type),
-        "shots": result.shots,
-        "aborted": result.aborted,
-        "counts": result.counts,
-    }
+    with abruptly(), progress_bar("shots") as progress:
+        result = program.run(shots, input=kets, progress=progress, **options)
+    fields = {"type": str(result.type), "shots": result.shots, "aborted": result.aborted, "counts": result.counts}
     say(json.dumps(fields) if as_json else result)
     if plot and picture:
         from qifc.pictures.figures import figure_bytes

@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import os
+import signal
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from qifc.diagnostics.error import QifError
 from qifc.diagnostics.render import columns, printable
 
 MESSAGE_FORMATS = ("human", "json", "github")
+SHOW_CURSOR = "\x1b[?25h"
 STAND_INS = {
     "λ": "\\",
     "⊗": "*",
@@ -86,6 +88,17 @@ def _property(text: str) -> str:
 
 
 @contextmanager
+def abruptly() -> Iterator[None]:
+    """Lets Ctrl-C end the process outright: Python cannot interrupt Aer or LAPACK. Nothing may be written inside."""
+    handlers = {number: signal.signal(number, signal.SIG_DFL) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Gives a function that takes the work done and the work in all. The bar appears at its first call."""
     with ExitStack() as stack:
@@ -96,5 +109,6 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
                 if not bars:
                     bars.append(stack.enter_context(click.progressbar(length=total, label=label, file=sys.stderr)))
                 bars[0].update(done - bars[0].pos)
+                print(SHOW_CURSOR, end="", file=sys.stderr, flush=True)  # the process may end abruptly
 
         yield update

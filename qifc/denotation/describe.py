@@ -9,6 +9,7 @@ from qifc.diagnostics.error import plural
 
 GRID = 16  # a matrix with more rows or columns is listed by its entries
 MOST = 64  # entries, outcomes or operators that are listed
+LARGEST = 1024  # rows of a density or process matrix that is printed at all
 TINY = 5e-10  # of the largest entry
 FULL = "use --json or -o FILE.npy for all of it"
 
@@ -28,10 +29,10 @@ def probability(value: float) -> str:
     return f"{value:.6f}" if value == 0 or value >= 1e-4 else f"{value:.6e}"
 
 
-def state(success: float, outcomes: dict[str, float], vectors: Array, whole: Callable[[], Array]) -> list[str]:
+def state(success: float, outcomes: dict[str, float], vectors: Array | None, whole: Callable[[], Array]) -> list[str]:
     lines = [f"success probability: {probability(success)}"]
     if not outcomes:
-        return [*lines, "every run aborts"]
+        return [*lines, "every run aborts, to within rounding"]
     given = "" if abs(success - 1) < 1e-12 else ", given success"
     shown = sorted(sorted(outcomes, key=lambda outcome: -outcomes[outcome])[:MOST])
     lines += [
@@ -39,16 +40,16 @@ def state(success: float, outcomes: dict[str, float], vectors: Array, whole: Cal
         *[f"  {outcome or '()'}  {probability(outcomes[outcome])}" for outcome in shown],
     ]
     lines += _more(len(outcomes))
+    if vectors is None:
+        return [*lines, "the state is mixed, and too wide to print"]
     if len(vectors) == 1:
         return [*lines, f"state{given} (pure):", f"  {kets(vectors[0, :, 0] / np.sqrt(success))}"]
-    if vectors.shape[1] > MOST * GRID:
-        return [*lines, f"the state is mixed, of rank {len(vectors)}; {FULL}"]
     return [*lines, f"density matrix{given} (rank {len(vectors)}):", *matrix(whole() / success)]
 
 
 def channel(success: float, kraus: Array) -> list[str]:
     if success == 0:
-        return ["every run aborts"]
+        return ["every run aborts, to within rounding"]
     lines = [f"{plural(len(kraus), 'Kraus operator')}; rows are outputs, columns are inputs"]
     if abs(success - 1) > 1e-12:
         lines.insert(0, f"success probability on a maximally mixed input: {probability(success)}")
@@ -59,7 +60,7 @@ def channel(success: float, kraus: Array) -> list[str]:
 
 def process(wires: list[str], whole: Callable[[], Array]) -> list[str]:
     heading = f"process matrix on {plural(len(wires), 'wire')}, in the order of the type"
-    return [f"{heading}; {FULL}"] if 2 ** len(wires) > MOST * GRID else [f"{heading}:", *matrix(whole())]
+    return [f"{heading}; {FULL}"] if 2 ** len(wires) > LARGEST else [f"{heading}:", *matrix(whole())]
 
 
 def kets(vector: Array) -> str:

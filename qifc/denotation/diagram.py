@@ -104,6 +104,16 @@ def hastened(diagram: Diagram) -> Diagram:
     return [step for group in groups for step in group]
 
 
+def unmeasured(diagram: Diagram, legs: Iterable[int]) -> Diagram:
+    """Leaves out the measurements that end these legs. They square the size, and change no probability."""
+    pending, steps = set(legs), []
+    for step in reversed(diagram):
+        if not (isinstance(step, Box) and step.kraus is MEASURE and step.outputs[0] in pending):
+            steps.append(step)
+            pending.difference_update(touched(step))
+    return steps[::-1]
+
+
 def width(diagram: Diagram) -> int:
     """The most legs that are entangled at once. It needs no arithmetic, so it tells early what cannot fit."""
     return _width(diagram, {})

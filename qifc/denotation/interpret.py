@@ -39,7 +39,10 @@ class Frame(NamedTuple):
 
 
 def denote(program: Checked, inputs: Sequence[Array] | None, limits: Limits) -> Tensor:
-    """The entry's state on all its wires, or, given a vector for each input wire, on those of its result."""
+    """The entry's state on all its wires, or, given a vector for each input wire, on those of its result.
+
+    The caller must still dephase the `bool` wires.
+    """
     interpreter = _Interpreter(program, limits)
     value, type_ = interpreter.instance(program.entry, program.arguments), program.type
     if inputs is not None:
@@ -49,7 +52,7 @@ def denote(program: Checked, inputs: Sequence[Array] | None, limits: Limits) -> 
             interpreter.steps += [diagram.state(vectors.pop(), leg) for leg in _legs(argument)]
             value, type_ = interpreter.apply(value, argument), type_.right
     legs = _legs(interpreter.bend(value, type_))
-    return contract(interpreter.steps, legs, limits)
+    return contract(diagram.unmeasured(interpreter.steps, legs), legs, limits)
 
 
 def _legs(value: Value) -> tuple[int, ...]:

@@ -26,12 +26,16 @@ class Meaning:
     def __init__(self, type_: types.Type, tensor: Tensor, coherent: bool, limits: Limits) -> None:
         self.type = type_
         self.wires = types.wires(type_)
-        self._tensor = tensor
+        self._undephased = tensor
         self._coherent = coherent  # a term of Hilb, whose global phase counts
         self._limits = limits
         signature = types.signature(type_)
-        self.kind = "process" if signature is None else "channel" if signature[0] else "state"
         self._inputs = sum(len(types.wires(argument)) for argument in signature[0]) if signature else 0
+        self.kind = "process" if signature is None else "channel" if self._inputs else "state"
+
+    @cached_property
+    def _tensor(self) -> Tensor:
+        return self._undephased.dephased(self.wires, self._limits)
 
     @cached_property
     def matrix(self) -> Array:
@@ -54,18 +58,27 @@ class Meaning:
     def success(self) -> float:
         """The probability of not aborting; for a channel, on the maximally mixed input."""
         self._require("a success probability", "state", "channel")
-        return float(self._tensor.weight() / 2**self._inputs)
+        return float(self._undephased.weight() / 2**self._inputs)
 
     @property
     def probabilities(self) -> dict[str, float]:
         """The chance of each possible outcome, given success."""
         self._require("outcome probabilities", "state")
-        flat = self._tensor.flat
-        weights = np.diagonal(flat).real if self._tensor.doubled else np.square(np.abs(flat)).sum(axis=1)
+        flat = self._undephased.flat
+        weights = np.diagonal(flat).real if self._undephased.doubled else np.square(np.abs(flat)).sum(axis=1)
         total = weights.sum()
         possible = np.flatnonzero(weights > NEGLIGIBLE * abs(total))
         self._limits.require_memory(OUTCOME_BYTES * len(possible), "listing every outcome", "use `qifc run`")
         return {describe.bits(int(index), len(self.wires)): float(weights[index] / total) for index in possible}
+
+    def _is_pure(self, outcomes: dict[str, float]) -> bool:
+        """Without the eigenvectors, which take long to find for a wide state."""
+        bools = [position for position, wire in enumerate(self.wires) if wire == "bool"]
+        if len({"".join([outcome[position] for position in bools]) for outcome in outcomes}) > 1:
+            return False
+        flat = self._undephased.flat
+        square = flat if self._undephased.doubled else flat.conj().T @ flat
+        return bool(np.linalg.norm(square) >= (1 - 1e-12) * self.success)
 
     def _require(self, what: str, *kinds: str) -> None:
         if self.kind not in kinds:
@@ -98,7 +111,9 @@ class Meaning:
     def __str__(self) -> str:
         lines = [f"type: {self.type}"]
         if self.kind == "state":
-            lines += describe.state(self.success, self.probabilities, self.kraus, lambda: self.matrix)
+            outcomes = self.probabilities
+            vectors = self.kraus if 2 ** len(self.wires) <= describe.LARGEST or self._is_pure(outcomes) else None
+            lines += describe.state(self.success, outcomes, vectors, lambda: self.matrix)
         elif self.kind == "channel":
             lines += describe.channel(self.success, self.kraus)
         else:

@@ -75,6 +75,13 @@ class Tensor(NamedTuple):
         flat = self.flat
         if not self.doubled and flat.shape[1] == 1:
             return self
+        if self.doubled and np.count_nonzero(flat) == np.count_nonzero(weights := np.diagonal(flat).real):
+            order = np.argsort(-weights, kind="stable")[
+                : max(1, int(np.count_nonzero(weights > ROUNDING * weights.max())))
+            ]
+            factor = np.zeros((len(flat), len(order)), dtype=complex)
+            factor[order, np.arange(len(order))] = np.sqrt(np.abs(weights[order]))
+            return Tensor(factor.reshape(*self.array.shape[: len(self.legs)], -1), self.legs)
         tall = not self.doubled and flat.shape[0] >= flat.shape[1]
         square = flat if self.doubled else flat.conj().T @ flat if tall else flat @ flat.conj().T
         values, vectors = np.linalg.eigh(square)
@@ -101,6 +108,20 @@ class Tensor(NamedTuple):
             return Tensor(moved.array.reshape(*shape, -1), kept).settled(limits)
         blocks = moved.array.reshape((prod(shape), self.dimension // prod(shape)) * 2)
         return Tensor(np.trace(blocks, axis1=1, axis2=3).reshape(shape * 2), kept, True)
+
+    def dephased(self, wires: Sequence[str], limits: Limits) -> Tensor:
+        """With the legs that are bools measured. `wires` gives the kind of each."""
+        result = self
+        for leg in [leg for leg, kind in zip(self.legs, wires, strict=True) if kind == "bool"]:
+            shape = [2 if axis == self.legs.index(leg) else 1 for axis in range(len(self.legs))]
+            mask = np.eye(2).reshape(shape + (shape if result.doubled else [2, 1]))
+            if result.doubled:
+                result = result._replace(array=result.array * mask)
+            else:
+                require(2 * result.array.size, limits)
+                split = (result.array[..., None, :] * mask).reshape(*result.array.shape[:-1], -1)
+                result = Tensor(split, self.legs).settled(limits)
+        return result
 
     def looped(self, first: int, second: int) -> Tensor:
         """The counit on two of its own legs."""

@@ -7,7 +7,7 @@ from numbers import Complex, Integral, Real
 
 from qifc.diagnostics.error import QifError, did_you_mean
 from qifc.diagnostics.source import Source
-from qifc.expand.static import Evaluator, Value
+from qifc.expand.static import Value, closed
 from qifc.limits import Limits
 from qifc.syntax.parser import parse_static
 from qifc.syntax.static import identifier
@@ -43,4 +43,4 @@ def static_value(text: str, option: str, limits: Limits) -> Value:
     if re.fullmatch(r"\s*[-−+]?\d+,\d+\s*", text):
         message = f"`{option}`: the comma in `{text.strip()}` is ambiguous"
         raise QifError("static", message, help=f"for a decimal, write `{text.strip().replace(',', '.')}`")
-    return Evaluator(limits, lambda *_: None).value(parse_static(Source(f"<{option}>", text)))
+    return closed(limits).value(parse_static(Source(f"<{option}>", text)))

@@ -36,7 +36,8 @@ def _entry(files: Files, entry: str | None) -> Item | None:
     if item is None:
         if entry is None:
             return None
-        advice = did_you_mean(name, files.root.own) or f"the file defines: {', '.join(files.root.own) or 'nothing'}"
+        defined = [other for other in files.root.own if other not in files.params]
+        advice = did_you_mean(name, defined) or f"the file defines: {', '.join(defined) or 'nothing'}"
         raise QifError("entry", f"there is no definition `{name}` to use as the entry", help=advice)
     if isinstance(item.syntax, tree.Param):
         raise QifError("entry", f"`{name}` is a param, so it cannot be the entry", item.syntax.span)

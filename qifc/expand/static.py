@@ -139,3 +139,14 @@ class Evaluator:
             if not isinstance(value, NUMBERS):
                 raise StaticFault(f"`{name}` is defined on numbers, not on a matrix")
         return finite(function(*values))
+
+
+def closed(limits: Limits) -> Evaluator:
+    """For where no param is in scope: the command line, and the imperative languages."""
+
+    def nothing(symbol: syntax.Symbol, _: Evaluator) -> None:
+        if symbol.name not in (*QUBITS, "pi", "π"):
+            advice = "only numbers, `pi` and the built-in functions can stand here"
+            raise QifError("unknown-name", f"there is no static value `{symbol.name}`", symbol.span, help=advice)
+
+    return Evaluator(limits, nothing)

@@ -2,15 +2,18 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
-from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit import CircuitInstruction, EquivalenceLibrary, Gate, IfElseOp, Parameter
+from qiskit.circuit.equivalence_library import StandardEquivalenceLibrary
+from qiskit.circuit.library import UGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import Target
+from qiskit.transpiler import PassManager, Target
+from qiskit.transpiler.passes import BasisTranslator, Optimize1qGatesDecomposition, UnrollCustomDefinitions
 
 from qifc.circuit.circuit import Measure, Reset
 from qifc.diagnostics.error import QifError, did_you_mean
@@ -90,25 +93,35 @@ def _relisted(circuit: QuantumCircuit, layout: dict[str, Any]) -> Listing:
     return Listing(lines, float(circuit.global_phase), circuit.num_qubits, circuit.num_clbits, layout)
 
 
-def in_basis(listing: Listing, basis: Sequence[str]) -> Listing:
+@cache
+def _identities() -> EquivalenceLibrary:
+    """Qiskit's, and the one that it lacks for a basis of RY and RZ."""
+    library, (theta, phi, lam) = EquivalenceLibrary(base=StandardEquivalenceLibrary), map(Parameter, "tfl")
+    euler = QuantumCircuit(1, global_phase=(phi + lam) / 2)
+    euler.rz(lam, 0)
+    euler.ry(theta, 0)
+    euler.rz(phi, 0)
+    library.add_equivalence(UGate(theta, phi, lam), euler)
+    return library
+
+
+def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
+    """The first of the listings that exact identities can rewrite. `transpile` would fall back on approximation."""
     for name in basis:
         if name not in standard_gates():
             advice = did_you_mean(name, standard_gates()) or "use Qiskit's names, as in `--basis u,cx`"
             raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
-    gates = sorted({*basis, "measure", "reset", "if_else"})
-    try:
-        circuit = transpile(to_circuit(listing), basis_gates=gates, approximation_degree=1.0, **EXACT)
-    except QiskitError:
-        circuit = None
-    result = None if circuit is None else _relisted(circuit, listing.layout)
-    # With no continuous gate, Qiskit falls back on approximation.
-    continuous = any(standard_gates()[name].params for name in basis)
-    if result is None or (
-        not continuous and any(isinstance(line, Named) and line.angles for line in walk(listing.lines))
-    ):
-        advice = "a basis needs every one-qubit gate and an entangling one, as in `u,cx` or `rz,sx,cz`"
-        raise QifError("basis", f"the circuit cannot be written exactly in {', '.join(basis)}", help=advice)
-    return result
+    gates, library = sorted({*basis, "measure", "reset", "if_else"}), _identities()
+    passes = [
+        UnrollCustomDefinitions(library, gates),
+        BasisTranslator(library, gates),
+        Optimize1qGatesDecomposition(gates),
+    ]
+    for listing in listings:
+        with suppress(QiskitError):
+            return _relisted(PassManager(passes).run(to_circuit(listing)), listing.layout)
+    advice = "any circuit fits a basis with all one-qubit gates and an entangling one, such as `u,cx` or `rz,sx,cz`"
+    raise QifError("basis", f"found no exact way to write the circuit in `{','.join(basis)}`", help=advice)
 
 
 def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircuit]:

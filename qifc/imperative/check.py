@@ -8,7 +8,7 @@ from qifc.core import commands
 from qifc.core.gates import QUBITS
 from qifc.diagnostics.error import Note, QifError, did_you_mean, plural
 from qifc.diagnostics.source import Span
-from qifc.expand.static import NUMBERS, Evaluator, builtin_gate
+from qifc.expand.static import NUMBERS, builtin_gate, closed
 from qifc.expand.unknown import ALIASES
 from qifc.limits import Limits
 from qifc.syntax import imperative as syntax
@@ -40,7 +40,7 @@ class _Checker:
         self.seen: dict[str, None] = {}
         self.coherent = True
         self._language = language
-        self._statics = Evaluator(limits, lambda *_: None)
+        self._statics = closed(limits)
         self._discarded: dict[str, Span] = {}
         self._controls: dict[str, Span] = {}
         self._mentioned: dict[str, None] = {}

@@ -164,6 +164,8 @@ def qif_advice(fault: Fault) -> str | None:
         return "arithmetic goes in square brackets, as in `RZ[pi / 2] q`"
     if found == "|":
         return "a ket is `|`, then some of `0 1 + -`, then `>`, as in `|0+>`"
+    if found == ":" and "." in expected:
+        return "an annotated argument goes in parentheses, as in `\\(x: qbit). H x`"
     if found in ("->", "=>"):
         return "a function is written `\\x. body`, and its type `A -o B`"
     if "=" in expected and (found == "{" or before.endswith(":")):

@@ -24,6 +24,8 @@ def synthesise(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> l
         return two_qubit(blocks[0], wires)
     if blocks.shape[1] == blocks.shape[2] and close(blocks, blocks * np.eye(blocks.shape[1])):
         return diagonal(np.diagonal(blocks, axis1=1, axis2=2), [*selects, *wires])
+    if not selects and blocks.shape[1] == blocks.shape[2] > 4 and (ops := _in_parts(blocks[0], wires)) is not None:
+        return ops
     ops, first = _isometry(blocks, selects, wires)
     options = [diagonal(first, [*selects, *inputs]) + ops]
     if selects and blocks.shape[1:] == (2, 2):
@@ -47,6 +49,26 @@ def _cost(selects: int, inputs: int, outputs: int) -> int:
     if selects:
         return 2 * _cost(selects - 1, inputs, inputs) + prepare // 2
     return 2 if inputs == 2 else 2 * _cost(1, inputs - 1, inputs - 1) + prepare // 2 - 1
+
+
+def _in_parts(unitary: Array, wires: Sequence[int]) -> list[Op] | None:
+    """Gates for a Kronecker product, or for a unitary in which a wire is only a control."""
+    size, multiplexed = len(wires), None
+    for part in [[wire] for wire in range(size)] + [list(range(length)) for length in range(2, size - 1)]:
+        rest = [wire for wire in range(size) if wire not in part]
+        axes = [offset + wire for side in (part, rest) for offset in (0, size) for wire in side]
+        table = unitary.reshape((2,) * 2 * size).transpose(axes).reshape(4 ** len(part), -1)
+        rows, (near, far) = 2 ** len(rest), ([wires[wire] for wire in side] for side in (part, rest))
+        longest = table[np.argmax(np.linalg.norm(table, axis=1))]
+        second = longest * rows**0.5 / np.linalg.norm(longest)
+        first = table @ second.conj() / rows
+        if close(table, np.outer(first, second)):
+            return synthesise(first.reshape(1, 2 ** len(part), -1), [], near) + synthesise(
+                second.reshape(1, rows, rows), [], far
+            )
+        if len(part) == 1 and close(table[1:3], np.zeros(1)):
+            multiplexed = table[::3].reshape(2, rows, rows), near, far
+    return None if multiplexed is None else synthesise(*multiplexed)
 
 
 def _relevant(blocks: Array, selects: Sequence[int]) -> tuple[Array, list[int]]:
