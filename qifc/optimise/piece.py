@@ -42,7 +42,7 @@ class Netlist(NamedTuple):
 class Piece:
     """A netlist numbered for reuse: the inputs, then the other wires that end with a value, then the scratch."""
 
-    def __init__(self, netlist: Netlist, cost: int, literal: Piece | None = None) -> None:
+    def __init__(self, netlist: Netlist, cost: int) -> None:
         wires = netlist.wires()
         scratch = sorted(wires.intersection(netlist.clean))
         number = {wire: index for index, wire in enumerate(sorted(wires.difference(scratch)) + scratch)}
@@ -51,9 +51,15 @@ class Piece:
         self.width = len(number) - len(scratch)
         self.scratch = len(scratch)
         self.cost = cost
-        self.literal = literal  # the same isometry before tidying, which can hide a pattern such as A B A†
+        self.literal: Piece | None = None
         outputs = [number[wire] for wire in netlist.outputs]
         self.ends = (*outputs, *sorted(set(range(self.width)).difference(outputs)))  # outputs, then garbage
+
+    def remember(self, netlist: Netlist) -> None:
+        """Keeps a plainer netlist with the same isometry, since tidying can hide a pattern such as A B A†."""
+        literal = Piece(netlist, 0)
+        if literal.ends == self.ends and literal.ops != self.ops:
+            self.literal = literal
 
     @property
     def fresh_first(self) -> list[int]:

@@ -49,14 +49,16 @@ class _Optimiser:
             if discards:  # every call of the instance gets this piece, so its phase is global
                 netlist = netlist._replace(ops=[op for op in netlist.ops if op.target != NOWHERE])
             piece = self._pieces[key] = Piece(netlist, self.tidier.cost(netlist))
-            if not discards and netlist.ops != given.ops and (literal := Piece(given, 0)).ends == piece.ends:
-                piece.literal = literal
+            if not discards:
+                piece.remember(given)
         return piece
 
     def region(self, region: Region) -> Piece:
         if region not in self._regions:
-            netlist = self._chooser.choose(region)
+            netlist, plain = self._chooser.choose(region)
             self._regions[region] = Piece(netlist, self.tidier.cost(netlist))
+            if plain is not None and plain is not netlist and not region.free:
+                self._regions[region].remember(plain)
         return self._regions[region]
 
     def lay(self, block: Block, reuse: bool) -> Netlist:

@@ -32,12 +32,14 @@ class Chooser:
         self._controlled: dict[tuple[Piece, bool], list[Op]] = {}
         self._costs: dict[Piece, int] = {}
 
-    def choose(self, region: Region) -> Netlist:
+    def choose(self, region: Region) -> tuple[Netlist, Netlist | None]:
+        """The cheapest netlist, and a gate-by-gate one, which an outer qif may find cheaper to control."""
         settings, tidier = self._settings, self._tidier
         if region.classical and settings.dynamic:
-            return next(gatewise(region, self._arms(region), False, settings.scratch))
+            return next(gatewise(region, self._arms(region), False, settings.scratch)), None
         nested = paths_of(region, self._compiler, nested=True) or []
         options: list[Netlist] = []
+        plain = None
         if len(nested) > 2:
             self._propose(region, nested, options)
         # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
@@ -47,13 +49,14 @@ class Chooser:
             options += gatewise(region, arms, "share" in settings.passes, settings.scratch)
             if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
                 options += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
+            plain = options[-1]
             if region.depth <= MAX_DEPTH and min(map(tidier.cost, options)):
                 self._propose(region, arms, options)
         options.sort(key=self._rank)
         close = [netlist for netlist in options[:FINALISTS] if tidier.cost(netlist) <= 1.5 * tidier.cost(options[0])]
         if len(close) > 1 and all(len(netlist.ops) <= SHORT for netlist in close):
-            return min(map(tidier.tidy, close), key=lambda netlist: self._rank(tidier.lowered(netlist)))
-        return options[0]
+            return min(map(tidier.tidy, close), key=lambda netlist: self._rank(tidier.lowered(netlist))), plain
+        return options[0], plain
 
     def _arms(self, region: Region) -> list[Path]:
         arms = paths_of(region, self._compiler, nested=False)
