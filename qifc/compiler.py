@@ -86,5 +86,4 @@ def lowered(circuit: Circuit, settings: Settings | None = None) -> Circuit:
 
 def two_qubit_count(circuit: Circuit) -> int:
     """The CX that the circuit has once it is lowered without further qubits."""
-    conditional = [op for step in circuit.instructions if isinstance(step, When) for op in step.ops]
-    return cost([step for step in circuit.instructions if isinstance(step, Op)] + conditional, scratch=False)
+    return cost(circuit.gates(), scratch=False)

@@ -13,6 +13,7 @@ from qifc.expand.defines import Defines, evaluate_defines
 from qifc.expand.instances import expand
 from qifc.expand.modules import Files, Imports
 from qifc.limits import Limits
+from qifc.syntax.static import identifier
 from qifc.typecheck.infer import check
 from qifc.typecheck.typing import Checked
 
@@ -63,6 +64,10 @@ class Parsed:
             request = request._replace(imports=self._files.imports)
         self.request = request
         self.params = self._files.params if self._files else set()
+
+    def declared(self) -> Defines:
+        """Those of the request's defines that name a param here. Among several files, the rest are for the others."""
+        return {name: value for name, value in self.request.defines.items() if identifier(name) in self.params}
 
     def has_entry(self) -> bool:
         name = self.request.entry or "main"

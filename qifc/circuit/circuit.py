@@ -35,6 +35,11 @@ class Circuit(NamedTuple):
     postselect_bits: tuple[int, ...] = ()
     output_bits: tuple[int, ...] = ()  # once the outputs have been measured
 
+    def gates(self) -> list[Op]:
+        """In order, conditional ones included."""
+        runs = (step.ops if isinstance(step, When) else (step,) for step in self.instructions)
+        return [op for run in runs for op in run if isinstance(op, Op)]
+
     def measured(self) -> "Circuit":
         """Reads the outputs and then the test qubits into the first bits. Earlier measurements move up."""
         final = self.outputs + self.postselect

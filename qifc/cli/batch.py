@@ -15,7 +15,6 @@ from qifc.expand.defines import evaluate_defines
 from qifc.frontend import LANGUAGES, Parsed, Request
 from qifc.limits import guarded
 from qifc.program import Program, missing_entry
-from qifc.syntax.static import identifier
 
 
 class Target(NamedTuple):
@@ -112,8 +111,7 @@ def _process(work: Callable[[Program], Any], reading: Reading, many: bool, targe
         with guarded(reading.limits, target.name):
             parsed = Parsed(target.request or reading.request(target.path))
             outcome = outcome._replace(inputs=inputs_of(parsed.request), params=frozenset(parsed.params))
-            # Among many files, a define is for those that declare it.
-            defines = {n: v for n, v in reading.defines.items() if not many or identifier(n) in parsed.params}
+            defines = parsed.declared() if many else reading.defines
             is_library = target.folder is not None and not parsed.has_entry()
             front = parsed.check(None if is_library else reading.entry, defines)
             if is_library:

@@ -22,7 +22,6 @@ from qifc.frontend import Parsed, Request
 from qifc.limits import guarded
 from qifc.program import open_program
 from qifc.sweep.table import CHANNEL_METRICS, STATE_METRICS, Table
-from qifc.syntax.static import identifier
 
 if TYPE_CHECKING:
     from qifc.denotation.meaning import Meaning
@@ -119,12 +118,7 @@ def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
         requests[file] = requests.get(file) or reading.request(Path(file))
         sides.append(_parsed(requests[file]._replace(entry=name or reading.entry)))
     evaluate_defines(reading.defines, sides[0].params | sides[1].params, reading.limits)
-    first, second = (
-        open_program(
-            side.request._replace(defines={n: v for n, v in reading.defines.items() if identifier(n) in side.params})
-        )
-        for side in sides
-    )
+    first, second = (open_program(side.request._replace(defines=side.declared())) for side in sides)
     with abruptly():
         comparison = first.equiv(second, up_to_phase=up_to_phase)
     say(comparison)

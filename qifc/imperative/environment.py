@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 
-from qifc.circuit.ops import Op
 from qifc.circuit.simulate import isometry
 from qifc.core import types
 from qifc.core.gates import builtin
@@ -16,7 +15,7 @@ from qifc.limits import Limits
 from qifc.linalg import NEGLIGIBLE
 from qifc.machine.reduce import synthesise
 from qifc.machine.tree import Body, Call, Qif, Retire
-from qifc.synthesis.literal import literal
+from qifc.synthesis.literal import literal_ops
 
 Record = tuple[int, ...]  # the values on an arm's output channels, which tell its history
 State = dict[Record, complex]
@@ -30,8 +29,7 @@ def canonical(arm: terms.Definition, qubits: int, limits: Limits) -> State:
     register = types.register(qubits)
     tree = synthesise(terms.Program(arm, types.arrow(register, register)), limits)
     environment = [wire for _, wire in sorted(_environment(tree.body).items())]
-    ops = [op for op in literal(tree).instructions if isinstance(op, Op)]
-    matrix = isometry(ops, tree.inputs, [*environment, *tree.outputs], tree.tests)
+    matrix = isometry(literal_ops(tree), tree.inputs, [*environment, *tree.outputs], tree.tests)
     norms = np.linalg.norm(matrix.reshape(2 ** len(environment), -1), axis=1).reshape((2,) * len(environment))
     total = float(np.linalg.norm(norms))
     if total < 1e-12:

@@ -11,22 +11,18 @@ from qifc.circuit.ops import NOWHERE, Control, Op, X, is_diagonal, moved, phase,
 def make_dynamic(circuit: Circuit, bools: Collection[int]) -> Circuit:
     """`bools` are the positions of the outputs that are classical."""
     quantum = [wire for position, wire in enumerate(circuit.outputs) if position not in bools]
-    return _Allocator(circuit, classical_from(_ops(circuit), quantum), circuit.outputs).allocate()
+    return _Allocator(circuit, classical_from(circuit.gates(), quantum), circuit.outputs).allocate()
 
 
 def measured_early(circuit: Circuit) -> Circuit:
     """For sampling: the outputs too become bits as soon as they can, and give their qubits back."""
-    return _Allocator(circuit, classical_from(_ops(circuit), ()), ()).allocate()
+    return _Allocator(circuit, classical_from(circuit.gates(), ()), ()).allocate()
 
 
 def recycled(circuit: Circuit) -> Circuit:
     """Reuses discarded qubits but measures nothing, so that a density matrix needs a single run."""
     never = dict.fromkeys(range(circuit.qubits), len(circuit.instructions) + 1)
     return _Allocator(circuit, never, circuit.outputs + circuit.postselect).allocate()
-
-
-def _ops(circuit: Circuit) -> list[Op]:
-    return [op for op in circuit.instructions if isinstance(op, Op)]
 
 
 class _Allocator:
@@ -49,7 +45,7 @@ class _Allocator:
         self._free: list[int] = []
 
     def allocate(self) -> Circuit:
-        circuit, ops = self._circuit, _ops(self._circuit)
+        circuit, ops = self._circuit, self._circuit.gates()
         ends: dict[int, list[int]] = {}
         for wire, end in (dict.fromkeys(range(circuit.qubits), -1) | last_uses(ops)).items():
             if wire not in self._kept:

@@ -49,7 +49,7 @@ class _Optimiser:
             if discards:  # every call of the instance gets this piece, so its phase is global
                 netlist = netlist._replace(ops=[op for op in netlist.ops if op.target != NOWHERE])
             piece = self._pieces[key] = Piece(netlist, self.tidier.cost(netlist))
-            if not discards:
+            if not discards and netlist.ops != given.ops:
                 piece.remember(given)
         return piece
 

@@ -6,7 +6,7 @@ The constants are rough times in seconds. They only have to rank the options.
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from qifc.circuit.circuit import Circuit, Measure, Reset, When
+from qifc.circuit.circuit import Circuit, Measure, Reset
 from qifc.circuit.ops import Op, preparing
 from qifc.compiler import build, lowered
 from qifc.core.kets import KETS
@@ -98,15 +98,10 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
 def _closed(circuit: Circuit, kets: str) -> Circuit:
     """With its inputs prepared, and simplified knowing that every output is measured."""
     ends = circuit.outputs + circuit.postselect
-    ops = _preparation(kets) + [op for op in circuit.instructions if isinstance(op, Op)]
+    ops = _preparation(kets) + circuit.gates()
     piece = Piece(Tidier(FOR_SIMULATION).simplify(Netlist(ops, 0, ends, (), frozenset(range(len(ends))))), 0)
     outputs = len(circuit.outputs)
     return Circuit(piece.ops, piece.width, (), piece.ends[:outputs], piece.ends[outputs : len(ends)])
-
-
-def _gates(circuit: Circuit) -> list[Op]:
-    steps = circuit.instructions
-    return [op for step in steps for op in (step.ops if isinstance(step, When) else (step,)) if isinstance(op, Op)]
 
 
 def _plan(circuit: Circuit, method: str, job: Job) -> Iterator[Plan]:
@@ -114,10 +109,10 @@ def _plan(circuit: Circuit, method: str, job: Job) -> Iterator[Plan]:
     if method != "statevector" or job.noisy:
         if job.method is None and not job.noisy and qubits <= 10 and circuit.bits == finals and not _resets(circuit):
             return  # nothing beats a small state vector
-        if method == "stabilizer" and (job.noisy or any(len(op.controls) > 1 for op in _gates(circuit))):
+        if method == "stabilizer" and (job.noisy or any(len(op.controls) > 1 for op in circuit.gates())):
             return
         circuit = lowered(circuit)
-    gates, steps = _gates(circuit), len(circuit.instructions)
+    gates, steps = circuit.gates(), len(circuit.instructions)
     measures = sum(isinstance(step, Measure) for step in circuit.instructions)
     per_shot = measures > finals or (method != "density_matrix" and (job.noisy or _resets(circuit)))
     sampling = SHOT * job.shots

@@ -80,8 +80,7 @@ def estimate(cut: Cut, inputs: int) -> int:
 
 def resynthesise(stretch: Stretch, eager: bool, settings: Settings) -> Rebuilt | None:
     """If `eager`, it also tries small stretches that a matrix without structure could not improve on."""
-    inputs, scratch = len(stretch.inputs), settings.scratch
-    width = len({wire for op in stretch.ops for wire in op.wires})
+    inputs, width, scratch = len(stretch.inputs), stretch.width, settings.scratch
     spent = cost(stretch.ops, scratch)
     hopeful = width <= 2 or (eager and inputs <= 3)
     if spent < 2 - bool(stretch.ends) or not (stretch.ends or hopeful or spent > worst_cost(0, inputs, width)):

@@ -60,6 +60,9 @@ class _Tracker:
             if state != (1, 0):
                 self.ops.append(Op(wire, preparing(*state)))
 
+    def _is_copy(self, wire: int, source: int) -> bool:
+        return wire in self.copies and self.copies[wire][0] == source
+
     def _basis(self, wire: int) -> int | None:
         state = self.known.get(wire)
         return None if state is None else 0 if small(state[1]) else 1 if small(state[0]) else None
@@ -80,14 +83,13 @@ class _Tracker:
         if target == NOWHERE:
             self.factor *= m[0]
             return
-        involved = [wire for wire, _ in op.controls if self.copies.get(wire, (NOWHERE,))[0] == target]
-        if is_diagonal(m) and (target in self.copies or involved):
+        if is_diagonal(m) and (target in self.copies or any(self._is_copy(wire, target) for wire, _ in op.controls)):
             for value, factor in enumerate((m[0], m[3])):
                 self._phase(factor, self._resolve((*op.controls, (target, value))))
             return
         if not is_diagonal(m):
             for copy in self._copies_of.pop(target, ()):
-                if self.copies.get(copy, (NOWHERE,))[0] == target:
+                if self._is_copy(copy, target):
                     self.build(copy)
         controls = self._resolve(op.controls)
         if controls is None:

@@ -32,8 +32,7 @@ class Refitter:
 
     def dense(self, stretch: Stretch) -> Rebuilt | None:
         """Fits a pattern that is just long enough for any matrix to the stretch's minimal dilation."""
-        inputs, spent = len(stretch.inputs), cost(stretch.ops)
-        width = len({wire for op in stretch.ops for wire in op.wires})
+        inputs, width, spent = len(stretch.inputs), stretch.width, cost(stretch.ops)
         if self._budget["dense"] <= 0 or spent <= (2 if stretch.ends else enough(inputs, width, 0)) or width <= 2:
             return None
         found = cuts(stretch)
@@ -56,8 +55,7 @@ class Refitter:
 
     def thin(self, stretch: Stretch) -> Rebuilt | None:
         """Takes out one CX after another, for as long as the other gates can make up for it."""
-        used = list(dict.fromkeys([wire for op in stretch.ops for wire in op.wires]))
-        wires = [*[wire for wire in used if wire not in stretch.inputs], *stretch.inputs]
+        wires = [*[wire for wire in range(stretch.width) if wire not in stretch.inputs], *stretch.inputs]
         if self._budget["thin"] <= 0 or not 3 <= len(wires) <= MAX_WIDTH or cost(stretch.ops) < len(wires):
             return None
         ops = lower(moved(stretch.ops, {wire: position for position, wire in enumerate(wires)}))

@@ -15,6 +15,7 @@ class Stretch(NamedTuple):
     """Gates on wires numbered by first use. `ends` says after which gate each piece of garbage is done with."""
 
     ops: tuple[Op, ...]
+    width: int
     inputs: tuple[int, ...]
     ends: tuple[tuple[int, int], ...]
 
@@ -116,7 +117,7 @@ class _Rewriter:
         index = {position: index for index, position in enumerate(positions)}
         ends = [(index[self._ends[wire]], number[wire]) for wire in wires if self._ends.get(wire) in index]
         inputs = sorted([number[wire] for wire in window.inputs])
-        rebuilt = self._rebuild(Stretch(tuple(moved(ops, number)), tuple(inputs), tuple(sorted(ends))))
+        rebuilt = self._rebuild(Stretch(tuple(moved(ops, number)), len(wires), tuple(inputs), tuple(sorted(ends))))
         if rebuilt is not None and self._replace(rebuilt, [wires[i] for i in inputs], wires):
             ops = ops[rebuilt.length :]
         self._emit(ops)

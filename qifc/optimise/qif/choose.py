@@ -37,7 +37,7 @@ class Chooser:
         settings, tidier = self._settings, self._tidier
         if region.classical and settings.dynamic:
             return next(gatewise(region, self._arms(region), False, settings.scratch)), None
-        nested = paths_of(region, self._compiler, nested=True) or []
+        nested = (region.depth > 1 and paths_of(region, self._compiler, nested=True)) or []
         options: list[Netlist] = []
         plain = None
         if len(nested) > 2:
