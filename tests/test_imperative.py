@@ -31,7 +31,7 @@ def test_the_same_measurement_in_both_arms_is_not_that_measurement(language, blo
     assert_close(2 * both.meaning("++").matrix[:2, 2:], block)
 
 
-@pytest.mark.parametrize("name", ["flips.qif", "flips.vac", "flips_canonical.qgcl", "flips_uniform.qgcl"])
+@pytest.mark.parametrize("name", ["flips.qif", "flips_vacuum.vac", "flips_canonical.qgcl", "flips_uniform.qgcl"])
 def test_only_qif_gives_the_switch(name):
     switch = qifc.load(PROGRAMS / "semantics" / "flips.qif", entry="by_definition")
     assert bool(qifc.load(PROGRAMS / "semantics" / name).equiv(switch)) == (name == "flips.qif")

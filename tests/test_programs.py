@@ -27,6 +27,10 @@ def test_verify_passes(cli):
     assert cli("verify", PROGRAMS).stdout.endswith(" ok, 0 failed\n")
 
 
+def test_the_folder_compiles(cli):
+    assert cli("compile", PROGRAMS, "-O0", "--out-dir", "out").stdout.endswith(" ok, 0 failed\n")
+
+
 def test_switch_recovers_its_input():
     assert_close(meaning("switch", "recovered").matrix, IDENTITY)
     assert meaning("switch").probabilities == pytest.approx({"10": 0.5, "11": 0.5})
