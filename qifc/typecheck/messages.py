@@ -188,8 +188,11 @@ def _deed(term: terms.Term, typings: Typings) -> tuple[str, Span]:
 
 
 def classical_in_qif(term: terms.Term, typings: Typings) -> QifError:
-    if term.span.text in ("true", "false", "not"):  # binding these outside would not help
-        return bool_in_qif(term.span.text, term.span, BOOL)
+    # Binding it outside would not help if a bool shows in its type.
+    if isinstance(term, terms.Reference) and typings[term.definition].type.holds & types.BOOLS:
+        return bool_in_qif(term.span.excerpt(term.definition.name), term.span, BOOL)
+    if isinstance(term, terms.Constant) and term.name in ("true", "not"):
+        return bool_in_qif(term.name, term.span, BOOL)
     deed, place = _deed(term, typings)
     if not isinstance(term, terms.Reference):
         advice = "put this in a function bound before the qif, `let f = \\q. …;`, and use `f` once in each branch"
