@@ -6,7 +6,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
+from qifc import frontend
 from qifc.cli.main import qifc
+from qifc.dilation.check import check_program
 
 os.environ["QIFC_TRACEBACK"] = "1"  # a fault must fail the test, not become a diagnostic
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
@@ -23,6 +25,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def check_every_dilation(monkeypatch):
+    """Whatever a test dilates in this process also goes through the type checker of QifUnitary."""
+    for front in (frontend._QifFront, frontend._ScriptFront):
+
+        def checked(self, limits, dilate=front.dilate):
+            check_program(program := dilate(self, limits))
+            return program
+
+        monkeypatch.setattr(front, "dilate", checked)
 
 
 @pytest.fixture
