@@ -42,10 +42,28 @@ def _leave_signals_to_parent() -> None:
 
 
 @contextmanager
+def _signals_deferred() -> Iterator[None]:
+    arrived: list[int] = []
+    numbers = signal.SIGINT, signal.SIGTERM
+    handlers = [signal.signal(number, lambda number, _: arrived.append(number)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+    if arrived:
+        signal.raise_signal(arrived[0])
+
+
+@contextmanager
 def _local(processes: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(processes, initializer=_leave_signals_to_parent)
     try:
+        # A pool that is interrupted while it starts cannot be shut down, and a new worker is not yet deaf to Ctrl-C.
+        with _signals_deferred():
+            for _ in range(processes):
+                executor.submit(int)
         yield executor
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:

@@ -108,13 +108,14 @@ def test_progress_bar_shows_on_a_terminal_alone(process):
     assert b"100%" in os.read(reader, 10_000)
 
 
-def test_ctrl_c_leaves_no_file_and_no_worker(process, write, tmp_path):
+@pytest.mark.parametrize(("started", "delay"), [(1, 0), (2, 0), (2, 0.5)])
+def test_ctrl_c_leaves_no_file_and_no_worker(process, write, tmp_path, started, delay):
     path = write("slow.qif", "param t = 0 def main(q) = { for i in 0..20000 { let q = bit_flip[t] q; } q }")
     sweep = process("sweep", path, "--over", "t=0:1:500", "-j", 2, "-o", "a.csv", start_new_session=True)
-    while len(workers := psutil.Process(sweep.pid).children(recursive=True)) < 2:
+    while len(workers := psutil.Process(sweep.pid).children(recursive=True)) < started:
         assert sweep.poll() is None
-        time.sleep(0.05)
+    time.sleep(delay)
     os.killpg(sweep.pid, signal.SIGINT)
-    assert (sweep.communicate()[1], sweep.returncode) == (b"interrupted\n", 130)
+    assert (sweep.communicate(timeout=60)[1], sweep.returncode) == (b"interrupted\n", 130)
     assert psutil.wait_procs(workers, timeout=10)[1] == []
     assert list(tmp_path.iterdir()) == [path]
