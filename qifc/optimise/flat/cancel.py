@@ -1,5 +1,6 @@
 """cancel: multiplies gates with the same target and controls, across gates that commute with them."""
 
+from bisect import insort
 from collections.abc import Sequence
 
 from qifc.circuit.ops import NOWHERE, Op, is_diagonal, is_scalar, phase, same, small, times
@@ -15,7 +16,7 @@ def cancel(netlist: Netlist) -> Netlist:
 def cancelled(ops: Sequence[Op]) -> list[Op]:
     kept: list[Op | None] = []
     on: dict[int, list[int]] = {}  # positions in `kept` of the gates on each wire
-    changed: dict[int, list[int]] = {}  # those of them that can change the wire's value
+    changed: dict[int, list[int]] = {}  # those of them that can change the wire's value, in order
     factor: complex = 1
     pending = list(reversed(ops))
     while pending:
@@ -45,8 +46,9 @@ def cancelled(ops: Sequence[Op]) -> list[Op]:
             pending.append(Op(target, product, controls))
             continue
         kept[position] = Op(target, product, earlier.controls)
-        if not is_diagonal(product) and _latest(changed.setdefault(target, []), kept) < position:
-            changed[target].append(position)
+        if is_diagonal(earlier.matrix) and not is_diagonal(product):
+            # Even behind a later change: that one may yet cancel.
+            insort(changed.setdefault(target, []), position)
     result = [op for op in kept if op is not None]
     return result if small(factor - 1) else [*result, Op(NOWHERE, (factor, 0, 0, factor))]
 
