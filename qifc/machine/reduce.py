@@ -31,11 +31,13 @@ class Closure:
 
 
 class Inverse:
-    __slots__ = ("argument", "function")
+    """`adjoint`, whose target is evaluated only when it is applied: what it does on the way is inverted too."""
 
-    def __init__(self, function: Value, argument: types.Type) -> None:
-        self.function = function
-        self.argument = argument
+    __slots__ = ("frame", "term")
+
+    def __init__(self, term: terms.Adjoint, frame: Frame) -> None:
+        self.term = term
+        self.frame = frame
 
 
 def synthesise(program: terms.Program, limits: Limits) -> tree.Tree:
@@ -152,7 +154,7 @@ class _Machine:
             case terms.Qif():
                 return self._qif(term, frame)
         assert isinstance(term, terms.Adjoint)
-        return Inverse(self._reduce(term.target, frame), term.argument)
+        return Inverse(term, frame)
 
     def apply(self, function: Value, argument: Value, boxed: bool = True) -> Value:
         self._steps -= 1
@@ -200,12 +202,12 @@ class _Machine:
 
     def _undo(self, function: Inverse, argument: Value) -> Value:
         """Runs the function on stand-in wires, then lays its inverse on the real ones."""
-        given = _wires(argument)
+        given, (target, type_) = _wires(argument), function.term
         outer = self._apart()
         stand_ins = list(reversed(range(len(given))))
-        result = self.apply(function.function, _build(function.argument, stand_ins))
+        result = self.apply(self._reduce(target, function.frame), _build(type_, stand_ins))
         body = tuple(self.nodes)
         self.nodes, self.retired = outer
         wire = dict(zip(_wires(result), given, strict=True))
         self.nodes += inverse(body, wire)
-        return _build(function.argument, [wire[stand_in] for stand_in in reversed(range(len(given)))])
+        return _build(type_, [wire[stand_in] for stand_in in reversed(range(len(given)))])
