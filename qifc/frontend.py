@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -19,7 +18,9 @@ from qifc.typecheck.typing import Checked
 
 if TYPE_CHECKING:
     from qifc.core.commands import Script
-    from qifc.denotation.tensor import Array, Tensor
+    from qifc.denotation.allowance import Allowance
+    from qifc.denotation.diagram import Channel
+    from qifc.denotation.tensor import Tensor
     from qifc.dilation.terms import Program as Unitary
 
 LANGUAGES = ("qif", "vac", "qgcl")
@@ -46,7 +47,9 @@ class Front(Protocol):
 
     def dilate(self, limits: Limits) -> Unitary: ...
 
-    def denote(self, inputs: Sequence[Array] | None, limits: Limits) -> Tensor: ...
+    def denote(self, allowance: Allowance) -> Tensor: ...
+
+    def channel(self, allowance: Allowance) -> Channel: ...
 
 
 def language_of(path: Path | None) -> str:
@@ -106,10 +109,15 @@ class _QifFront:
 
         return dilate(self._checked)
 
-    def denote(self, inputs: Sequence[Array] | None, limits: Limits) -> Tensor:
+    def denote(self, allowance: Allowance) -> Tensor:
         from qifc.denotation.interpret import denote
 
-        return denote(self._checked, inputs, limits)
+        return denote(self._checked, allowance)
+
+    def channel(self, allowance: Allowance) -> Channel:
+        from qifc.denotation.interpret import channel_of
+
+        return channel_of(self._checked, allowance)
 
 
 class _ScriptFront:
@@ -129,7 +137,12 @@ class _ScriptFront:
 
         return translate(self._script, limits)
 
-    def denote(self, inputs: Sequence[Array] | None, limits: Limits) -> Tensor:
-        from qifc.denotation.kraus_rules import denote_script
+    def denote(self, allowance: Allowance) -> Tensor:
+        from qifc.denotation.contract import choi
 
-        return denote_script(self._script, inputs, limits)
+        return choi(self.channel(allowance), ["qbit"] * len(self._script.inputs), allowance)
+
+    def channel(self, allowance: Allowance) -> Channel:
+        from qifc.denotation.kraus_rules import channel_of_script
+
+        return channel_of_script(self._script, allowance)

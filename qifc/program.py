@@ -18,12 +18,13 @@ from qifc.limits import Limits, guarded
 from qifc.syntax.text import from_text, read_file
 
 if TYPE_CHECKING:
+    from qifc.checking.promise import Promise
+    from qifc.checking.verify import Verdict
     from qifc.compiled import Compiled
     from qifc.denotation.equivalence import Comparison
     from qifc.denotation.meaning import Meaning
     from qifc.machine.tree import Tree
     from qifc.result import Result
-    from qifc.verify import Verdict
 
 FORMATS = ("qasm3", "qasm2", "qpy")
 STAGES = ("core", "unitary", "ir")
@@ -116,6 +117,12 @@ class Program:
     def _bools(self) -> set[int]:
         return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
 
+    def _promise(self, *, measure: bool) -> Promise:
+        from qifc.checking.promise import Promise
+
+        inputs, result = self._signature
+        return Promise(self._front.channel, inputs, types.wires(result), measure)
+
     def emit(self, stage: str) -> str:
         """A stage of compilation as text: "core", "unitary" or "ir"."""
         from qifc.dilation.printer import show_program
@@ -198,24 +205,27 @@ class Program:
         """The exact meaning; with `input`, that of the result on those states."""
         import numpy as np
 
+        from qifc.denotation.allowance import Allowance
+        from qifc.denotation.contract import image
         from qifc.denotation.meaning import Meaning
 
         with self._guard():
-            type_, vectors = self.type, None
-            if input is not None:
-                wires, type_ = self._signature
-                vectors = [np.array(KETS[ket]) for ket in parse_kets(input, wires)]
-            return Meaning(type_, self._front.denote(vectors, self._limits), self._front.coherent, self._limits)
+            front, allowance = self._front, Allowance(self._limits)
+            if input is None:
+                return Meaning(self.type, front.denote(allowance), front.coherent, self._limits)
+            wires, result = self._signature
+            vectors = [np.array(KETS[ket]) for ket in parse_kets(input, wires)]
+            return Meaning(result, image(front.channel(allowance), vectors, allowance), front.coherent, self._limits)
 
     def verify(self, *, format: str = "qasm3", **options: Any) -> Verdict:
         """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
-        from qifc.verify import read_back, verify
+        from qifc.checking.verify import read_back, verify
 
         compiled = self.compile(**options)
         with self._guard():
             circuit, layout = read_back(compiled.export(_one_of(format, FORMATS, "format")), format)
-            wires = self._signature[0], types.wires(self._signature[1])
-            return verify(circuit, layout, options.get("measure", True), wires, self._front.denote, self._limits)
+            promise = self._promise(measure=options.get("measure", True))
+            return verify(circuit, layout, promise, self._limits, with_phase=format != "qasm2")
 
     def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
         """Whether any program can tell the two apart."""

@@ -6,15 +6,14 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import qifc
+from qifc.checking.verify import verify
 from qifc.compiled import Compiled
-from qifc.core import types
 from qifc.dilation.check import check_program
 from qifc.limits import Limits
 from qifc.machine import reduce
 from qifc.optimise.pipeline import optimise
 from qifc.optimise.settings import PASSES, Settings
 from qifc.synthesis import literal
-from qifc.verify import verify
 
 WIDEST = 14  # qubits in the literal circuit; wider ones take too long to simulate
 TOLERANCE = 1e-9
@@ -29,10 +28,8 @@ def load(text, language="qif"):
 
 
 def difference(program, compiled):
-    circuit, wires = compiled.circuit, (program._signature[0], types.wires(program._signature[1]))
-    return verify(
-        circuit, circuit.metadata["qifc"], compiled._measured, wires, program._front.denote, Limits()
-    ).difference
+    circuit = compiled.circuit
+    return verify(circuit, circuit.metadata["qifc"], program._promise(measure=compiled._measured), Limits()).difference
 
 
 def with_settings(program, chosen):

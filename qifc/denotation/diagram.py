@@ -22,6 +22,14 @@ class Box(NamedTuple):
     outputs: tuple[int, ...]
 
 
+class Unitary(NamedTuple):
+    """A box that leaves its legs where they are. It acts only where each control leg has its value."""
+
+    matrix: Array
+    legs: tuple[int, ...]
+    controls: tuple[tuple[int, int], ...] = ()  # only a circuit's gates have them
+
+
 class Discard(NamedTuple):
     inputs: tuple[int, ...]
 
@@ -48,10 +56,20 @@ class Biproduct(NamedTuple):
     outputs: tuple[int, ...]
 
 
-Diagram = Sequence[Box | Discard | Cup | Biproduct]
+Step = Box | Unitary | Discard | Cup | Biproduct
+Diagram = Sequence[Step]
 
 
-def state(vector: Sequence[complex] | Array, leg: int) -> Box:
+class Channel(NamedTuple):
+    """An open diagram, from some legs to others."""
+
+    steps: Diagram
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    clean: tuple[int, ...] = ()  # a circuit's ancillas, which must end in |0>
+
+
+def ket(vector: Sequence[complex] | Array, leg: int) -> Box:
     return Box(np.array(vector, dtype=complex).reshape(1, 2, 1), (), (leg,))
 
 
@@ -63,10 +81,12 @@ def cap(first: int, second: int, classical: bool) -> Box:
 
 def dagger(diagram: Diagram) -> Diagram:
     """The adjoint of a diagram of Hilb."""
-    steps: list[Box | Discard | Cup | Biproduct] = []
+    steps: list[Step] = []
     for step in reversed(diagram):
         if isinstance(step, Box):
             steps.append(Box(step.kraus.conj().transpose(0, 2, 1), step.outputs, step.inputs))
+        elif isinstance(step, Unitary):
+            steps.append(step._replace(matrix=step.matrix.conj().T))
         elif isinstance(step, Cup):
             steps += [cap(left, right, False) for left, right in zip(step.left, step.right, strict=True)]
         else:
@@ -83,7 +103,9 @@ def renaming(old: Sequence[int], new: Sequence[int]) -> list[Box]:
     return [Box(IDENTITY, (source,), (target,)) for source, target in zip(old, new, strict=True)]
 
 
-def touched(step: Box | Discard | Cup | Biproduct) -> tuple[int, ...]:
+def touched(step: Step) -> tuple[int, ...]:
+    if isinstance(step, Unitary):
+        return (*[leg for leg, _ in step.controls], *step.legs) if step.controls else step.legs
     if isinstance(step, Cup):
         return step.left + step.right
     if isinstance(step, Biproduct):
@@ -93,8 +115,8 @@ def touched(step: Box | Discard | Cup | Biproduct) -> tuple[int, ...]:
 
 def hastened(diagram: Diagram) -> Diagram:
     """Moves each step on a single leg up to the last one that touched that leg, so that wires end early."""
-    groups: list[list[Box | Discard | Cup | Biproduct]] = []
-    last: dict[int, list[Box | Discard | Cup | Biproduct]] = {}
+    groups: list[list[Step]] = []
+    last: dict[int, list[Step]] = {}
     for step in diagram:
         legs = touched(step)
         if len(set(legs)) != 1 or legs[0] not in last:
@@ -147,6 +169,6 @@ def _width(diagram: Diagram, islands: dict[int, set[int]]) -> int:
         elif isinstance(step, Box):
             size = merge(touched(step), set(step.inputs) - set(step.outputs))
         else:
-            size = merge(touched(step), touched(step))
+            size = merge(touched(step), () if isinstance(step, Unitary) else touched(step))
         widest = max(widest, size)
     return widest

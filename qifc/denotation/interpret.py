@@ -6,7 +6,7 @@ conditional, or is the result, is bent into a state on the legs of A* ⊗ B, and
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -16,15 +16,17 @@ from qifc.core import terms, types
 from qifc.core.kets import KETS
 from qifc.core.types import Arrow, Type
 from qifc.denotation import diagram
+from qifc.denotation.allowance import Allowance
 from qifc.denotation.contract import contract
-from qifc.denotation.diagram import COPY, MEASURE, Biproduct, Box, Cup, Discard, Summand
+from qifc.denotation.diagram import COPY, MEASURE, Biproduct, Box, Cup, Discard, Step, Summand, Unitary
 from qifc.denotation.tensor import Array, Tensor
-from qifc.limits import Limits
 from qifc.typecheck.typing import Checked, Typing
 
 Value = Any  # a leg, (), a pair of values, a Python function on values, or a Bent
 NOT = np.array([[[0, 1], [1, 0]]], dtype=complex)
 SMALL_TYPE, SMALL_WIDTH = 4, 10  # a definition within these many wires is worth evaluating once
+SHORT = 32  # terms; a pure definition this short is quicker to read again
+PER_TERM = 3  # the work of reading a term, and of fusing its gate
 
 
 class Bent:
@@ -38,21 +40,25 @@ class Frame(NamedTuple):
     values: dict[int, Value]
 
 
-def denote(program: Checked, inputs: Sequence[Array] | None, limits: Limits) -> Tensor:
-    """The entry's state on all its wires, or, given a vector for each input wire, on those of its result.
+def denote(program: Checked, allowance: Allowance) -> Tensor:
+    """The entry's state on all its wires. The caller must still dephase the `bool` wires."""
+    interpreter = _Interpreter(program, allowance)
+    legs = _legs(interpreter.bend(interpreter.instance(program.entry, program.arguments), program.type))
+    return contract(diagram.unmeasured(interpreter.steps, legs), legs, allowance)
 
-    The caller must still dephase the `bool` wires.
-    """
-    interpreter = _Interpreter(program, limits)
+
+def channel_of(program: Checked, allowance: Allowance) -> diagram.Channel:
+    """For an entry that takes first-order arguments to a first-order result. Its bools are left to dephase."""
+    allowance.spend(PER_TERM * program.entry.size)
+    interpreter = _Interpreter(program, allowance)
     value, type_ = interpreter.instance(program.entry, program.arguments), program.type
-    if inputs is not None:
-        vectors = list(reversed(inputs))
-        while isinstance(type_, Arrow):
-            argument = interpreter.blank(type_.left)
-            interpreter.steps += [diagram.state(vectors.pop(), leg) for leg in _legs(argument)]
-            value, type_ = interpreter.apply(value, argument), type_.right
-    legs = _legs(interpreter.bend(value, type_))
-    return contract(diagram.unmeasured(interpreter.steps, legs), legs, limits)
+    inputs: list[int] = []
+    while isinstance(type_, Arrow):
+        argument = interpreter.blank(type_.left)
+        inputs += _legs(argument)
+        value, type_ = interpreter.apply(value, argument), type_.right
+    outputs = _legs(interpreter.bend(value, type_))
+    return diagram.Channel(diagram.unmeasured(interpreter.steps, outputs), tuple(inputs), outputs)
 
 
 def _legs(value: Value) -> tuple[int, ...]:
@@ -74,10 +80,10 @@ def _nest(parts: list[Value]) -> Value:
 
 
 class _Interpreter:
-    def __init__(self, program: Checked, limits: Limits) -> None:
-        self.steps: list[Box | Discard | Cup | Biproduct] = []
+    def __init__(self, program: Checked, allowance: Allowance) -> None:
+        self.steps: list[Step] = []
         self._program = program
-        self._limits = limits
+        self._allowance = allowance
         self._fresh = count()
         self._sharers: dict[int, int] = {}  # uses of a bool's leg beyond the first: it is copied only on demand
         self._seen: set[terms.Definition] = set()
@@ -141,6 +147,14 @@ class _Interpreter:
 
         return run
 
+    def _unitary(self, matrix: Array) -> Callable[[Value], Value]:
+        def run(argument: Value) -> Value:
+            legs = (argument,) if len(matrix) == 2 else _legs(argument)
+            self.steps.append(Unitary(matrix, legs) if legs else Box(matrix[None], (), ()))
+            return argument
+
+        return run
+
     def _bind(self, pattern: terms.Pattern, value: Value, frame: Frame) -> None:
         if isinstance(pattern, int):
             frame.values[pattern] = value
@@ -165,7 +179,7 @@ class _Interpreter:
             case terms.Apply():
                 return self.apply(self._term(term.function, frame), self._term(term.argument, frame))
             case terms.Unitary():
-                return self._morphism(term.gate.matrix()[None])
+                return self._unitary(term.gate.matrix())
             case terms.Reference():
                 return self._reference(term, frame)
             case terms.Tuple():
@@ -208,6 +222,8 @@ class _Interpreter:
 
     def _reference(self, term: terms.Reference, frame: Frame) -> Value:
         arguments, type_ = self._signature(term, frame)
+        if term.definition.size <= SHORT and self._program.typings[term.definition].impurity is None:
+            return self.instance(term.definition, arguments)
         key = (term.definition, arguments)
         first_order = isinstance(type_, Arrow) and not (type_.left.holds | type_.right.holds) & types.ARROWS
         if first_order and type_.size <= SMALL_TYPE and term.definition in self._seen:
@@ -227,12 +243,12 @@ class _Interpreter:
         if diagram.width(diagram.hastened(steps)) > SMALL_WIDTH:
             return None
         inputs, outputs = _legs(bent.argument), _legs(bent.result)
-        factor = contract(steps, outputs + inputs, self._limits).as_factor()
+        factor = contract(steps, outputs + inputs, self._allowance).as_factor()
         return factor.flat.T.reshape(-1, 2 ** len(outputs), 2 ** len(inputs))
 
     def _adjoint(self, target: terms.Unitary | terms.Reference, frame: Frame) -> Value:
         if isinstance(target, terms.Unitary):
-            return self._morphism(target.gate.matrix().conj().T[None])
+            return self._unitary(target.gate.matrix().conj().T)
         _, type_ = self._signature(target, frame)
         assert isinstance(type_, Arrow)
 

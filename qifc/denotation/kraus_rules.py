@@ -5,38 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from qifc.core.commands import Apply, Arm, Command, Primitive, Script
-from qifc.denotation import diagram
-from qifc.denotation.contract import contract
-from qifc.denotation.diagram import MEASURE, Box
-from qifc.denotation.tensor import Array, Tensor, require
-from qifc.limits import Limits
+from qifc.denotation.allowance import PER_STEP, Allowance
+from qifc.denotation.diagram import MEASURE, Box, Channel
+from qifc.denotation.tensor import Array
 
 PRIMITIVES = {"new": np.eye(2, 1)[None], "discard": np.eye(2)[:, None], "abort": np.zeros((1, 1, 1))}
 Names = tuple[str, ...]
 
 
-def denote_script(script: Script, inputs: Sequence[Array] | None, limits: Limits) -> Tensor:
+def channel_of_script(script: Script, allowance: Allowance) -> Channel:
     """Outside every qif only the channel of a command matters, so those compose as a string diagram."""
-    rules, count = _Rules(script, limits), len(script.inputs)
-    legs = {name: count + index for index, name in enumerate(script.inputs)}
-    if inputs is None:
-        steps = [diagram.cap(index, leg, False) for index, leg in enumerate(legs.values())]
-    else:
-        steps = [diagram.state(vector, leg) for vector, leg in zip(inputs, legs.values(), strict=True)]
+    rules, steps = _Rules(script, allowance), []
+    legs = {name: index for index, name in enumerate(script.inputs)}
     for command in script.commands:
         kraus, *sides = rules.command(command, False)
-        before, after = (tuple([legs.setdefault(name, count + len(legs)) for name in side]) for side in sides)
+        before, after = (tuple([legs.setdefault(name, len(legs)) for name in side]) for side in sides)
         steps.append(Box(kraus.astype(complex), before, after))
-    outputs = [legs[name] for name in script.outputs]
-    return contract(steps, outputs if inputs is not None else [*range(count), *outputs], limits)
+    return Channel(steps, tuple(range(len(script.inputs))), tuple([legs[name] for name in script.outputs]))
 
 
 class _Rules:
     """Operators are listed by history, and for the vacuum extension the distinguished one is first."""
 
-    def __init__(self, script: Script, limits: Limits) -> None:
+    def __init__(self, script: Script, allowance: Allowance) -> None:
         self._semantics = script.semantics
-        self._limits = limits
+        self._allowance = allowance
 
     def command(self, command: Command, controlled: bool) -> tuple[Array, Names, Names]:
         """The Kraus operators, with the qubits that they take and those that they give."""
@@ -57,7 +50,8 @@ class _Rules:
         if self._semantics == "vacuum":
             pairs = [(zero[0], one[0]), *[(k, 0 * k) for k in zero[1:]], *[(0 * k, k) for k in one[1:]]]
         else:
-            require(4 * one.size * len(zero), self._limits)
+            self._allowance.compute(4 * one.size * len(zero))
+            self._allowance.spend(4 * PER_STEP * len(one) * len(zero))
             alphas, betas = self._coefficients(command.then, one), self._coefficients(command.otherwise, zero)
             pairs = [(a * g, b * f) for a, f in zip(alphas, one, strict=True) for b, g in zip(betas, zero, strict=True)]
         kraus = np.array([np.kron(MEASURE[0], low) + np.kron(MEASURE[1], high) for low, high in pairs])
@@ -72,12 +66,12 @@ class _Rules:
         return np.asarray(np.sqrt(weights / weights.sum()))
 
     def _sequence(self, body: Sequence[Command], before: Names, after: Names, controlled: bool) -> Array:
-        require(4 ** len(before), self._limits)
+        self._allowance.require(4 ** len(before))
         alive, columns = list(before), 2 ** len(before)
         total = np.eye(columns, dtype=complex)[None]
         for command in body:
             kraus, taken, given = self.command(command, controlled)
-            require(total.size * kraus.size // kraus.shape[2] ** 2, self._limits)
+            self._allowance.compute(total.size * kraus.size // kraus.shape[2] ** 2, kraus.shape[2])
             rest = [name for name in alive if name not in taken]
             grouped = _reordered(total, alive, [*taken, *rest]).reshape(len(total), 1, kraus.shape[2], -1)
             alive = [*given, *rest]

@@ -9,6 +9,7 @@ import numpy as np
 
 from qifc.core import types
 from qifc.denotation import describe
+from qifc.denotation.allowance import Allowance
 from qifc.denotation.tensor import Array, Tensor
 from qifc.diagnostics.error import QifError
 from qifc.limits import Limits
@@ -35,11 +36,11 @@ class Meaning:
 
     @cached_property
     def _tensor(self) -> Tensor:
-        return self._undephased.dephased(self.wires, self._limits)
+        return self._undephased.dephased(self.wires, Allowance(self._limits))
 
     @cached_property
     def matrix(self) -> Array:
-        return self._tensor.as_doubled(self._limits).flat
+        return self._tensor.as_doubled(Allowance(self._limits)).flat
 
     @cached_property
     def kraus(self) -> Array:

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import opt_einsum
 
-from qifc.denotation.diagram import IDENTITY, Biproduct, Box, Cup, Diagram
-from qifc.denotation.tensor import Array, Tensor, require
-from qifc.limits import Limits
+from qifc.denotation.allowance import PER_ENTRY, Allowance
+from qifc.denotation.diagram import IDENTITY, Biproduct, Box, Cup, Diagram, Unitary
+from qifc.denotation.tensor import Array, Tensor
 
 MAX_PATHS = 64
+PLANNING = 60  # the work of finding an order, for each operand
 
 
 class _Path(NamedTuple):
@@ -31,7 +32,7 @@ def paths_through(diagram: Diagram) -> int:
     return total
 
 
-def superposed(step: Biproduct, parts: Sequence[Tensor], environment: Sequence[int], limits: Limits) -> Tensor:
+def superposed(step: Biproduct, parts: Sequence[Tensor], environment: Sequence[int], allowance: Allowance) -> Tensor:
     """The `qif` applied to purified `parts`, with the `environment` legs traced out."""
     fresh = count()
     start = _Path((), {})
@@ -39,7 +40,7 @@ def superposed(step: Biproduct, parts: Sequence[Tensor], environment: Sequence[i
         start = _attach(start, part.array[..., 0], part.legs, (), fresh)
     paths = _follow([step], start, fresh)
     legs = [leg for leg in paths[0].open if leg not in environment]
-    require(4 ** len(legs), limits)
+    allowance.require(4 ** len(legs))
     summed = {start.open[leg] for leg in environment}
     half = np.zeros((2 ** len(legs),) * 2, dtype=complex)
     for ket, bra in combinations_with_replacement(paths, 2):
@@ -48,7 +49,8 @@ def superposed(step: Biproduct, parts: Sequence[Tensor], environment: Sequence[i
             operands += [array.conj(), [index if index in summed else ~index for index in indices]]
         operands.append([ket.open[leg] for leg in legs] + [~bra.open[leg] for leg in legs])
         order, plan = opt_einsum.contract_path(*operands, optimize="greedy")
-        require(int(plan.largest_intermediate), limits)
+        allowance.require(int(plan.largest_intermediate))
+        allowance.spend(PLANNING * len(operands) + PER_ENTRY * float(plan.opt_cost))
         half += opt_einsum.contract(*operands, optimize=order).reshape(half.shape) / (2 if ket is bra else 1)
     return Tensor((half + half.conj().T).reshape((2,) * 2 * len(legs)), tuple(legs), True)
 
@@ -66,6 +68,9 @@ def _follow(diagram: Diagram, start: _Path, fresh: Iterator[int]) -> list[_Path]
         if isinstance(step, Box):
             array = step.kraus.reshape((2,) * (len(step.outputs) + len(step.inputs)))
             paths = [_attach(path, array, step.outputs, step.inputs, fresh) for path in paths]
+        elif isinstance(step, Unitary):
+            array = step.matrix.reshape((2,) * 2 * len(step.legs))
+            paths = [_attach(path, array, step.legs, step.legs, fresh) for path in paths]
         elif isinstance(step, Cup):
             for pair in zip(step.left, step.right, strict=True):
                 paths = [_attach(path, IDENTITY[0], (), pair, fresh) for path in paths]

@@ -9,17 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qifc.limits import Limits
+from qifc.denotation.allowance import PER_PRODUCT, Allowance
 
 Array = NDArray[Any]
-BYTES_PER_ENTRY = 16 * 4  # a contraction holds its operands, their transposes and its result
 ROUNDING = 4e-15  # an eigenvalue below this share of the largest is noise
-
-
-def require(entries: int, limits: Limits) -> None:
-    if entries > 4096:
-        advice = "discard qubits as soon as they are done with, fix the inputs with `--input`, or use `qifc run`"
-        limits.require_memory(entries * BYTES_PER_ENTRY, "the exact meaning", advice)
+EIGENVECTORS = 10  # finding them takes about as long as this many matrix products
 
 
 class Tensor(NamedTuple):
@@ -63,10 +57,10 @@ class Tensor(NamedTuple):
     def _without(self, *legs: int) -> tuple[int, ...]:
         return tuple([leg for leg in self.legs if leg not in legs])
 
-    def as_doubled(self, limits: Limits) -> Tensor:
+    def as_doubled(self, allowance: Allowance) -> Tensor:
         if self.doubled:
             return self
-        require(self.dimension**2, limits)
+        allowance.compute(self.dimension**2, self.array.shape[-1])
         flat = self.flat
         return Tensor((flat @ flat.conj().T).reshape(self.array.shape[:-1] * 2), self.legs, True)
 
@@ -90,26 +84,34 @@ class Tensor(NamedTuple):
         factor = flat @ vectors if tall else vectors * np.sqrt(np.abs(values))
         return Tensor(factor.reshape(*self.array.shape[: len(self.legs)], rank), self.legs)
 
-    def settled(self, limits: Limits) -> Tensor:
+    def undoubled(self, allowance: Allowance) -> Tensor:
+        if not self.doubled:
+            return self
+        allowance.spend(EIGENVECTORS * PER_PRODUCT * self.dimension**3)
+        return self.as_factor()
+
+    def settled(self, allowance: Allowance) -> Tensor:
         """Keeps the Kraus index from growing with the number of measurements."""
         if self.doubled or self.array.shape[-1] == 1:
             return self
         if min(self.array.shape[-1], self.dimension) > 512:
-            return self.as_doubled(limits)
+            return self.as_doubled(allowance)
+        side = min(self.array.shape[-1], self.dimension)
+        allowance.compute(self.array.size + EIGENVECTORS * side**2, 2 * side)
         smaller = self.as_factor()
-        return smaller.as_doubled(limits) if smaller.array.shape[-1] > max(16, self.dimension // 4) else smaller
+        return smaller.as_doubled(allowance) if smaller.array.shape[-1] > max(16, self.dimension // 4) else smaller
 
-    def traced(self, legs: Sequence[int], limits: Limits) -> Tensor:
+    def traced(self, legs: Sequence[int], allowance: Allowance) -> Tensor:
         """The discarding map."""
         kept = self._without(*legs)
         moved = self.ordered([*kept, *legs])
         shape = moved.array.shape[: len(kept)]
         if not self.doubled:
-            return Tensor(moved.array.reshape(*shape, -1), kept).settled(limits)
+            return Tensor(moved.array.reshape(*shape, -1), kept).settled(allowance)
         blocks = moved.array.reshape((prod(shape), self.dimension // prod(shape)) * 2)
         return Tensor(np.trace(blocks, axis1=1, axis2=3).reshape(shape * 2), kept, True)
 
-    def dephased(self, wires: Sequence[str], limits: Limits) -> Tensor:
+    def dephased(self, wires: Sequence[str], allowance: Allowance) -> Tensor:
         """With the legs that are bools measured. `wires` gives the kind of each."""
         result = self
         for leg in [leg for leg, kind in zip(self.legs, wires, strict=True) if kind == "bool"]:
@@ -118,10 +120,22 @@ class Tensor(NamedTuple):
             if result.doubled:
                 result = result._replace(array=result.array * mask)
             else:
-                require(2 * result.array.size, limits)
+                allowance.require(2 * result.array.size)
                 split = (result.array[..., None, :] * mask).reshape(*result.array.shape[:-1], -1)
-                result = Tensor(split, self.legs).settled(limits)
+                result = Tensor(split, self.legs).settled(allowance)
         return result
+
+    def turned(self, matrix: Array, legs: Sequence[int], controls: Sequence[tuple[int, int]] = ()) -> Tensor:
+        """With a unitary applied to `legs`, where each control leg has its value."""
+        axes, block = [], 0
+        for leg, value in controls:
+            axes.append(self.legs.index(leg))
+            block = 2 * block + value
+        axes += [self.legs.index(leg) for leg in legs]
+        array = _turned(self.array, matrix, axes, block)
+        if self.doubled:
+            array = _turned(array, matrix.conj(), [axis + len(self.legs) for axis in axes], block)
+        return Tensor(array, self.legs, self.doubled)
 
     def looped(self, first: int, second: int) -> Tensor:
         """The counit on two of its own legs."""
@@ -134,7 +148,7 @@ class Tensor(NamedTuple):
         kept = self._without(first, second)
         return Tensor(np.asarray(np.einsum(self.array, labels, self._axes(kept))), kept, True)
 
-    def joined(self, other: Tensor, limits: Limits) -> Tensor:
+    def joined(self, other: Tensor, allowance: Allowance) -> Tensor:
         """The tensor product, with the counit on each leg that both have."""
         common = [leg for leg in other.legs if leg in self.legs]
         mine, theirs = self._without(*common), other._without(*common)
@@ -144,26 +158,38 @@ class Tensor(NamedTuple):
         doubled_size = max(dimension, left.dimension, right.dimension) ** 2
         preference = 16 if left.doubled or right.doubled else 1 / 4
         if doubled_size <= preference * dimension * ranks[0] * ranks[1]:
-            left, right = left.as_doubled(limits), right.as_doubled(limits)
-            require(dimension**2, limits)
+            left, right = left.as_doubled(allowance), right.as_doubled(allowance)
+            allowance.compute(dimension**2, 4 ** len(common))
             array = np.tensordot(left.array, right.array, (left._axes(common), right._axes(common)))
             m, t = len(mine), len(theirs)
             axes = [*range(m), *range(2 * m, 2 * m + t), *range(m, 2 * m), *range(2 * m + t, 2 * m + 2 * t)]
             return Tensor(array.transpose(axes), mine + theirs, True)
-        left, right = (part.as_factor() if part.doubled else part for part in (left, right))
-        require(dimension * left.array.shape[-1] * right.array.shape[-1], limits)
+        left, right = left.undoubled(allowance), right.undoubled(allowance)
+        allowance.compute(dimension * left.array.shape[-1] * right.array.shape[-1], 2 ** len(common))
         array = np.tensordot(left.array, right.array, (left._axes(common), right._axes(common)))
         array = array.transpose([*range(len(mine)), *range(len(mine) + 1, array.ndim), len(mine)])
         result = Tensor(array.reshape(*array.shape[:-2], -1), mine + theirs)
-        return result.settled(limits) if min(ranks) > 1 else result
+        return result.settled(allowance) if min(ranks) > 1 else result
 
-    def plus(self, other: Tensor, limits: Limits) -> Tensor:
+    def plus(self, other: Tensor, allowance: Allowance) -> Tensor:
         """The sum in CPM."""
         other = other.ordered(self.legs)
         if self.doubled or other.doubled:
-            return Tensor(self.as_doubled(limits).array + other.as_doubled(limits).array, self.legs, True)
-        require(self.array.size + other.array.size, limits)
-        return Tensor(np.concatenate([self.array, other.array], axis=-1), self.legs).settled(limits)
+            return Tensor(self.as_doubled(allowance).array + other.as_doubled(allowance).array, self.legs, True)
+        allowance.compute(self.array.size + other.array.size)
+        return Tensor(np.concatenate([self.array, other.array], axis=-1), self.legs).settled(allowance)
+
+
+def _turned(array: Array, matrix: Array, axes: list[int], block: int) -> Array:
+    """The matrix acts on the last of `axes`, in one block of the others."""
+    order = axes + [axis for axis in range(array.ndim) if axis not in axes]
+    moved = array.transpose(order)
+    if len(matrix) == 2 ** len(axes):
+        result = matrix @ moved.reshape(len(matrix), -1)
+    else:
+        result = np.array(moved, dtype=complex, order="C").reshape(2 ** len(axes) // len(matrix), len(matrix), -1)
+        result[block] = matrix @ result[block]
+    return np.asarray(result.reshape(moved.shape).transpose(sorted(range(len(order)), key=order.__getitem__)))
 
 
 ONE = Tensor(np.ones(1, dtype=complex), ())

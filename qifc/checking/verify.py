@@ -1,0 +1,128 @@
+"""Compares an exported circuit with the denotation.
+
+The circuit is read back by Qiskit's own readers, so a fault in export shows as well.
+"""
+
+import io
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit.circuit import ControlledGate
+from qiskit.quantum_info import Operator
+
+from qifc.checking.distance import RARE, TOLERANCE
+from qifc.checking.promise import Promise
+from qifc.checking.wiring import Conditions, Wiring
+from qifc.denotation.allowance import Allowance
+from qifc.denotation.contract import choi, image
+from qifc.denotation.equivalence import gap
+from qifc.denotation.tensor import Array, Tensor
+from qifc.diagnostics.error import QifError
+from qifc.limits import MIB, Limits
+
+TRIALS = 4
+WHOLE_CHANNEL_MIB = 128  # beyond this, random inputs are much quicker
+
+
+class Verdict(NamedTuple):
+    """True if the circuit has the program's meaning."""
+
+    difference: float
+    trials: int  # random inputs, or 0 if the whole channel was compared
+
+    def __bool__(self) -> bool:
+        return self.difference <= TOLERANCE
+
+    def __str__(self) -> str:
+        how = (
+            f"{self.trials} seeded random inputs, as the whole channel is too large" if self.trials else "whole channel"
+        )
+        return f"ok ({how})" if self else f"DIFFERS by {self.difference:.3g} ({how})"
+
+
+def read_back(exported: bytes, format_: str) -> tuple[QuantumCircuit, dict[str, Any]]:
+    if format_ == "qpy":
+        circuit = qpy.load(io.BytesIO(exported))[0]
+        return circuit, circuit.metadata["qifc"]
+    text = exported.decode()
+    comment = next(line for line in text.splitlines() if line.startswith("// qifc: "))
+    return (qasm3 if format_ == "qasm3" else qasm2).loads(text), json.loads(comment.removeprefix("// qifc: "))
+
+
+def verify(
+    circuit: QuantumCircuit, layout: Mapping[str, Any], promise: Promise, limits: Limits, *, with_phase: bool = True
+) -> Verdict:
+    """`with_phase` is False for a format that has no global phase."""
+    wiring = Wiring(layout["inputs"])
+    wiring.phase(np.exp(1j * float(circuit.global_phase)))
+    _read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), (), wiring)
+    found = wiring.laid_out(layout, measured=promise.measured, exact=promise.exact)
+    if found is None:
+        return Verdict(float("inf"), 0)
+    expected = promise.channel(Allowance(limits))
+
+    def difference(evaluate: Callable[..., Tensor], wires: Sequence[str], allowed: Limits) -> float:
+        allowance = Allowance(allowed)
+        right, actual = (evaluate(channel, allowance=allowance) for channel in (expected, found))
+        if promise.exact:
+            return _exact_difference(actual.as_factor().flat, right.flat, with_phase)
+        first, second = (state.dephased(wires, allowance).as_factor().flat for state in (actual, right))
+        return gap(first, second, RARE)
+
+    inputs, outputs = promise.inputs, promise.outputs
+    try:
+        modest = limits._replace(memory=min(WHOLE_CHANNEL_MIB, max(1, limits.memory_bytes // MIB)))
+        return Verdict(difference(partial(choi, wires=inputs), [*inputs, *outputs], modest if inputs else limits), 0)
+    except QifError as error:
+        if error.code != "limit" or not inputs:
+            raise
+    random = np.random.default_rng(0)
+    trials = [partial(image, vectors=[_random(kind, random) for kind in inputs]) for _ in range(TRIALS)]
+    return Verdict(max(difference(trial, outputs, limits) for trial in trials), TRIALS)
+
+
+def _exact_difference(found: Array, expected: Array, with_phase: bool) -> float:
+    """`found` is also on the ancillas, so all its entries where they are not |0> count against it."""
+    miss = found.reshape(len(expected), -1).copy()
+    turn = 1 if with_phase else np.exp(1j * np.angle(np.vdot(expected, miss[:, 0])))
+    miss[:, :1] -= turn * expected
+    return float(np.linalg.norm(miss))
+
+
+def _random(kind: str, random: np.random.Generator) -> Array:
+    if kind == "bool":
+        return np.asarray(np.eye(2)[random.integers(2)])
+    vector = random.normal(size=2) + 1j * random.normal(size=2)
+    return np.asarray(vector / np.linalg.norm(vector))
+
+
+def _read(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], when: Conditions, into: Wiring) -> None:
+    number = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *bits], strict=True))
+    for instruction in circuit.data:
+        operation = instruction.operation
+        on, written = ([number[wire] for wire in wires] for wires in (instruction.qubits, instruction.clbits))
+        if operation.name == "measure" and not when:
+            into.measure(on[0], written[0])
+        elif operation.name == "reset" and not when:
+            into.reset(on[0])
+        elif operation.name == "if_else":
+            tested, value = operation.condition
+            bit = number[tested if tested in number else tested[0]]
+            for body, wanted in zip(operation.params, (int(value), 1 - int(value)), strict=True):
+                if body is not None:
+                    _read(body, on, written, (*when, (bit, wanted)), into)
+        else:
+            _read_gate(operation, on, when, into)
+
+
+def _read_gate(gate: Any, qubits: list[int], when: Conditions, into: Wiring) -> None:
+    controls: Conditions = ()
+    while isinstance(gate, ControlledGate) and not (gate.num_qubits <= 3 and hasattr(gate, "__array__")):
+        own, qubits = qubits[: gate.num_ctrl_qubits], qubits[gate.num_ctrl_qubits :]
+        controls += tuple([(qubit, gate.ctrl_state >> index & 1) for index, qubit in enumerate(own)])
+        gate = gate.base_gate
+    into.gate(Operator(gate).data, qubits[::-1], controls, when)

@@ -1,0 +1,95 @@
+"""Builds the string diagram of a circuit, one instruction at a time."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from qifc.denotation.diagram import COPY, Box, Channel, Discard, Step, Unitary, ket
+from qifc.denotation.tensor import Array
+
+ZERO = np.eye(1, 2, dtype=complex)[None]  # keeps the runs in which a leg reads 0
+Conditions = tuple[tuple[int, int], ...]  # qubits or bits, each with the value that it must have
+
+
+class Wiring:
+    """Measurement is deferred: a bit is a leg that gates only read, and that is dephased or discarded in the end.
+
+    A measured qubit shares its leg with its bit until it is used again, which it seldom is.
+    """
+
+    def __init__(self, inputs: Sequence[int]) -> None:
+        self._steps: list[Step] = []
+        self._fresh = count()
+        self._qubits = {qubit: next(self._fresh) for qubit in inputs}  # any other is still |0>
+        self._inputs = tuple(self._qubits.values())
+        self._bits: dict[int, int] = {}
+        self._measured: set[int] = set()  # qubits that share their leg
+
+    def gate(self, matrix: Array, qubits: Sequence[int], controls: Conditions = (), bits: Conditions = ()) -> None:
+        on = [(self._bit(bit), value) for bit, value in bits] + [(self._qubit(q), value) for q, value in controls]
+        self._steps.append(Unitary(matrix, tuple([self._qubit(qubit) for qubit in qubits]), tuple(on)))
+
+    def phase(self, factor: complex) -> None:
+        self._steps.append(Box(np.full((1, 1, 1), factor, dtype=complex), (), ()))
+
+    def measure(self, qubit: int, bit: int) -> None:
+        self._bits[bit] = self._qubit(qubit)
+        self._measured.add(qubit)
+
+    def reset(self, qubit: int) -> None:
+        self._qubits.pop(qubit, None)
+        self._measured.discard(qubit)
+
+    def laid_out(self, layout: Mapping[str, Any], *, measured: bool, exact: bool) -> Channel | None:
+        """The channel up to the final measurements, or None if those are not where the layout says.
+
+        If it is to be `exact`, every qubit that is not an output must be clean.
+        """
+        finals = [*layout["outputs"], *layout["postselect"]]
+        for bit, qubit in enumerate(finals if measured else ()):
+            if qubit not in self._measured or self._bits.get(bit) != self._qubits[qubit]:
+                return None
+            self._measured.remove(qubit)
+        clean = [qubit for qubit in self._qubits if qubit not in finals] if exact else []
+        tests = [*map(self._qubit, layout["postselect"]), *map(self._bit, layout["postselect_bits"])]
+        return self._ended([*map(self._qubit, layout["outputs"])], tests, [*map(self._qubit, clean)])
+
+    def on_qubits(self, outputs: Sequence[int], clean: Sequence[int]) -> Channel:
+        return self._ended([*map(self._qubit, outputs)], [], [*map(self._qubit, clean)])
+
+    def on_bits(self, outputs: Sequence[int], tests: Sequence[int]) -> Channel:
+        """What is sampled. One bit may serve several times."""
+        legs = dict.fromkeys(map(self._bit, tests))
+        tested = list(legs)
+        for leg in map(self._bit, outputs):
+            legs[self._copy(leg) if leg in legs else leg] = None
+        return self._ended(list(legs)[len(tested) :], tested, [])
+
+    def _ended(self, outputs: list[int], tests: list[int], clean: list[int]) -> Channel:
+        kept, tested = {*outputs, *clean}, set(tests)
+        rest = [leg for leg in range(next(self._fresh)) if leg not in kept]
+        endings = [Box(ZERO, (leg,), ()) if leg in tested else Discard((leg,)) for leg in rest]
+        return Channel([*self._steps, *endings], self._inputs, tuple(outputs), tuple(clean))
+
+    def _qubit(self, qubit: int) -> int:
+        if qubit not in self._qubits:
+            self._qubits[qubit] = self._blank()
+        elif qubit in self._measured:
+            self._measured.remove(qubit)
+            self._qubits[qubit] = self._copy(self._qubits[qubit])
+        return self._qubits[qubit]
+
+    def _bit(self, bit: int) -> int:
+        if bit not in self._bits:
+            self._bits[bit] = self._blank()
+        return self._bits[bit]
+
+    def _blank(self) -> int:
+        self._steps.append(ket((1, 0), leg := next(self._fresh)))
+        return leg
+
+    def _copy(self, leg: int) -> int:
+        self._steps.append(Box(COPY, (leg,), (leg, copy := next(self._fresh))))
+        return copy
