@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from qifc.checking.promise import Promise
 from qifc.circuit.circuit import Circuit
 from qifc.compiler import lowered, two_qubit_count
 from qifc.core.types import Type
@@ -22,24 +23,27 @@ DRAWN = 300  # gates that a notebook shows
 
 
 class Compiled:
-    def __init__(self, flat: Circuit, result: Type, measured: bool, basis: Sequence[str] | None, target: Any) -> None:
+    def __init__(
+        self, flat: Circuit, result: Type, promise: Promise, basis: Sequence[str] | None = None, target: Any = None
+    ) -> None:
         self._flat = flat
         self._result = result
-        self._measured = measured
+        self._promise = promise
         self._transpiled: QuantumCircuit | None = None
         self._lowered = basis is not None or target is not None
+        listed = partial(listing_of, exact=promise.exact)
         if target is not None:
             from qifc.export.qiskit import for_target
 
-            self._listing, self._transpiled = for_target(listing_of(lowered(flat)), target)
+            self._listing, self._transpiled = for_target(listed(lowered(flat)), target)
         elif basis is None:
-            self._listing = listing_of(flat)
+            self._listing = listed(flat)
         elif {"u", "cx"} == set(basis):
-            self._listing = listing_of(lowered(flat), only_u=True)
+            self._listing = listed(lowered(flat), only_u=True)
         else:
             from qifc.export.qiskit import in_basis
 
-            self._listing = in_basis(map(listing_of, (lowered(flat), flat)), basis)
+            self._listing = in_basis(map(listed, (lowered(flat), flat)), basis)
 
     @property
     def inputs(self) -> list[int]:
@@ -69,7 +73,7 @@ class Compiled:
 
     @cached_property
     def _elementary(self) -> Listing:
-        return self._listing if self._lowered else listing_of(lowered(self._flat))
+        return self._listing if self._lowered else listing_of(lowered(self._flat), exact=self._promise.exact)
 
     def qasm(self, version: int = 3) -> str:
         if version not in (2, 3):
@@ -100,7 +104,7 @@ class Compiled:
         """Turns a backend's raw counts for `circuit` into the program's outcomes."""
         from qifc.result import decode
 
-        if not self._measured:
+        if not self._promise.measured:
             raise QifError("entry", "a circuit compiled with `measure=False` has no results to read")
         return decode(counts, self._flat, self._result)
 

@@ -121,7 +121,7 @@ class Program:
         from qifc.checking.promise import Promise
 
         inputs, result = self._signature
-        return Promise(self._front.channel, inputs, types.wires(result), measure)
+        return Promise(self._front.channel, inputs, types.wires(result), measure, self._front.coherent and not measure)
 
     def emit(self, stage: str) -> str:
         """A stage of compilation as text: "core", "unitary" or "ir"."""
@@ -159,15 +159,24 @@ class Program:
             max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
         # Sums split over threads round differently, and the output must not depend on the number of cores.
         with self._guard(), threadpool_limits(1, "blas"):
-            flat = build(self._tree, Settings() if optimise else None, self._bools, measure, dynamic, max_qubits)
+            promise = self._promise(measure=measure)
+            dynamic = dynamic and not promise.exact  # it has nothing to measure
+            flat = build(
+                self._tree,
+                Settings(exact=promise.exact) if optimise else None,
+                self._bools,
+                measure,
+                dynamic,
+                max_qubits,
+            )
             try:
-                return Compiled(flat, self._signature[1], measure, basis, target)
+                return Compiled(flat, self._signature[1], promise, basis, target)
             except QifError as error:
                 if error.code != "basis" or not optimise:
                     raise
             # Optimising fuses gates into rotations, which a discrete basis lacks.
             flat = build(self._tree, None, self._bools, measure, dynamic, max_qubits)
-            return Compiled(flat, self._signature[1], measure, basis, target)
+            return Compiled(flat, self._signature[1], promise, basis, target)
 
     def run(
         self,
@@ -224,8 +233,7 @@ class Program:
         compiled = self.compile(**options)
         with self._guard():
             circuit, layout = read_back(compiled.export(_one_of(format, FORMATS, "format")), format)
-            promise = self._promise(measure=options.get("measure", True))
-            return verify(circuit, layout, promise, self._limits, with_phase=format != "qasm2")
+            return verify(circuit, layout, compiled._promise, self._limits, with_phase=format != "qasm2")
 
     def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
         """Whether any program can tell the two apart."""

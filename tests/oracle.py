@@ -76,6 +76,14 @@ def _run(circuit, qubits, bits, branches, skip=()):
     return branches
 
 
+def _basis_inputs(inputs, size):
+    state = np.zeros((2,) * size + (2 ** len(inputs),), dtype=complex)
+    for column in range(2 ** len(inputs)):
+        values = dict(zip(inputs, map(int, format(column, f"0{len(inputs)}b")), strict=False))
+        state[(*[values.get(qubit, 0) for qubit in range(size)], column)] = 1
+    return state
+
+
 def circuit_choi(circuit, layout, wires):
     """The channel up to the final measurements, which are checked against the layout and then left out."""
     inputs, outputs, tests = layout["inputs"], layout["outputs"], layout["postselect"]
@@ -87,10 +95,7 @@ def circuit_choi(circuit, layout, wires):
         if step.name == "measure" and (outputs + tests)[circuit.find_bit(step.clbits[0]).index :][:1] == [qubit]:
             finals[qubit] = position
     skip = set(finals.values()) if len(finals) == len(outputs + tests) else ()
-    state = np.zeros((2,) * size + (2 ** len(inputs),), dtype=complex)
-    for column in range(2 ** len(inputs)):
-        values = dict(zip(inputs, map(int, format(column, f"0{len(inputs)}b")), strict=False))
-        state[(*[values.get(qubit, 0) for qubit in range(size)], column)] = 1
+    state = _basis_inputs(inputs, size)
     matrix = np.zeros((2 ** len(wires),) * 2, dtype=complex)
     rest = [qubit for qubit in range(size) if qubit not in outputs + tests]
     for record, end in _run(circuit, range(size), range(circuit.num_clbits), [({}, state)], skip):
@@ -109,3 +114,12 @@ def compiled_choi(program, **options):
 
 def assert_close(found, expected, tolerance=1e-9):
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance)
+
+
+def circuit_isometry(circuit, layout):
+    """From the inputs to the outputs, with the global phase, where every other qubit starts and ends in |0>."""
+    inputs, outputs, size = layout["inputs"], layout["outputs"], circuit.num_qubits
+    [(_, end)] = _run(circuit, range(size), [], [({}, _basis_inputs(inputs, size))])
+    rest = [qubit for qubit in range(size) if qubit not in outputs]
+    matrix = end.transpose([*rest, *outputs, size]).reshape(-1, 2 ** len(outputs), 2 ** len(inputs))[0]
+    return np.exp(1j * float(circuit.global_phase)) * matrix

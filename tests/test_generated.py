@@ -29,11 +29,12 @@ def load(text, language="qif"):
 
 def difference(program, compiled):
     circuit = compiled.circuit
-    return verify(circuit, circuit.metadata["qifc"], program._promise(measure=compiled._measured), Limits()).difference
+    return verify(circuit, circuit.metadata["qifc"], compiled._promise, Limits()).difference
 
 
 def with_settings(program, chosen):
-    return Compiled(optimise(program._tree, chosen), program._signature[1], False, None, None)
+    promise = program._promise(measure=False)
+    return Compiled(optimise(program._tree, chosen._replace(exact=promise.exact)), program._signature[1], promise)
 
 
 @pytest.mark.parametrize("dynamic", [False, True])

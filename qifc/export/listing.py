@@ -34,14 +34,15 @@ Line = Named | Measure | Reset | If
 
 class Listing(NamedTuple):
     lines: Sequence[Line]
-    phase: float
+    phase: float | None  # None where it cannot be observed
     qubits: int
     bits: int
     layout: dict[str, Any]
 
 
-def listing_of(circuit: Circuit, only_u: bool = False) -> Listing:
-    namer = _Namer(only_u)
+def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False) -> Listing:
+    """An `exact` listing has its global phase. It avoids `u`, to which OpenQASM 3 gives another phase than Qiskit."""
+    namer = _Namer(exact=exact, only_u=only_u)
     lines = namer.lines(circuit.instructions)
     layout = {
         "version": 1,
@@ -50,7 +51,7 @@ def listing_of(circuit: Circuit, only_u: bool = False) -> Listing:
         "postselect": list(circuit.postselect),
         "postselect_bits": list(circuit.postselect_bits),
     }
-    return Listing(lines, cmath.phase(namer.factor), circuit.qubits, circuit.bits, layout)
+    return Listing(lines, cmath.phase(namer.factor) if exact else None, circuit.qubits, circuit.bits, layout)
 
 
 def walk(lines: Sequence[Line]) -> Iterator[Line]:
@@ -88,8 +89,9 @@ def depth(listing: Listing) -> int:
 
 
 class _Namer:
-    def __init__(self, only_u: bool) -> None:
+    def __init__(self, *, exact: bool, only_u: bool) -> None:
         self.factor: complex = 1
+        self._exact = exact
         self._only_u = only_u
 
     def lines(self, instructions: Sequence[Instruction]) -> list[Line]:
@@ -99,7 +101,7 @@ class _Namer:
                 lines += self._controlled(step) if step.controls else self._plain(step.target, step.matrix)
             elif isinstance(step, When):
                 # The phase of a conditional gate is invisible, as its condition has been measured.
-                body = tuple(_Namer(self._only_u).lines(step.ops))
+                body = tuple(_Namer(exact=False, only_u=self._only_u).lines(step.ops))
                 for bit, value in reversed(step.conditions) if body else ():
                     body = (If(bit, body, ()) if value else If(bit, (), body),)
                 lines += body
@@ -128,7 +130,11 @@ class _Namer:
         self.factor *= unit
         phi = 0.0 if small(c) else cmath.phase(c)
         lam = cmath.phase(d) - phi if abs(a) > abs(c) else cmath.phase(-b)
-        return [Named("u", (2 * math.atan2(abs(c), abs(a)), phi, lam), (target,))]
+        theta = 2 * math.atan2(abs(c), abs(a))
+        if self._exact and not self._only_u:
+            turns = ("p", lam), ("ry", theta), ("p", phi)
+            return [Named(name, (angle,), (target,)) for name, angle in turns if not small(angle)]
+        return [Named("u", (theta, phi, lam), (target,))]
 
     def _controlled(self, op: Op) -> list[Line]:
         """Readers disagree on the phase of a controlled U, so any other gate becomes a rotation in another basis."""

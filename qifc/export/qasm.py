@@ -21,12 +21,13 @@ def to_qasm(listing: Listing, version: int) -> str:
     if foreign:
         from qifc.export.qiskit import gate_declaration
 
-        head += [gate_declaration(name) for name in sorted(foreign)]
+        exact = version == 3 and listing.phase is not None
+        head += [gate_declaration(name, exact=exact) for name in sorted(foreign)]
     if listing.qubits:
         head.append(f"qubit[{listing.qubits}] q;" if version == 3 else f"qreg q[{listing.qubits}];")
     if listing.bits:
         head.append(f"bit[{listing.bits}] c;" if version == 3 else f"creg c[{listing.bits}];")
-    if version == 3 and abs(listing.phase) > 1e-13:
+    if version == 3 and listing.phase is not None and abs(listing.phase) > 1e-13:
         head.append(f"gphase({_real(listing.phase)});")
     body = _version3(listing.lines) if version == 3 else _version2(listing.lines, listing.bits)
     return "\n".join([*head, *body, ""])

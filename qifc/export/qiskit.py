@@ -44,7 +44,7 @@ def to_circuit(
         registers = [QuantumRegister(listing.qubits, "q")] if listing.qubits else []
     bits = [ClassicalRegister(listing.bits, bits_name)] if listing.bits else []
     metadata = {"qifc": listing.layout}
-    circuit = QuantumCircuit(*registers, *bits, name="main", global_phase=listing.phase, metadata=metadata)
+    circuit = QuantumCircuit(*registers, *bits, name="main", global_phase=listing.phase or 0, metadata=metadata)
     _fill(circuit, listing.lines, list(circuit.qubits), list(circuit.clbits))
     return circuit
 
@@ -88,9 +88,10 @@ def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) 
     return lines
 
 
-def _relisted(circuit: QuantumCircuit, layout: dict[str, Any]) -> Listing:
+def _relisted(circuit: QuantumCircuit, source: Listing) -> Listing:
     lines = _lines(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
-    return Listing(lines, float(circuit.global_phase), circuit.num_qubits, circuit.num_clbits, layout)
+    phase = None if source.phase is None else float(circuit.global_phase)
+    return Listing(lines, phase, circuit.num_qubits, circuit.num_clbits, source.layout)
 
 
 @cache
@@ -119,7 +120,7 @@ def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
     ]
     for listing in listings:
         with suppress(QiskitError):
-            return _relisted(PassManager(passes).run(to_circuit(listing)), listing.layout)
+            return _relisted(PassManager(passes).run(to_circuit(listing)), listing)
     advice = "any circuit fits a basis with all one-qubit gates and an entangling one, such as `u,cx` or `rz,sx,cz`"
     raise QifError("basis", f"found no exact way to write the circuit in `{','.join(basis)}`", help=advice)
 
@@ -138,19 +139,27 @@ def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircui
         layout["inputs"] = [start[qubit] for qubit in layout["inputs"]]
         layout.update({key: [end[qubit] for qubit in layout[key]] for key in ("outputs", "postselect")})
     circuit.metadata = {"qifc": layout}
-    return _relisted(circuit, layout), circuit
+    return _relisted(circuit, listing._replace(layout=layout)), circuit
 
 
-def gate_declaration(name: str) -> str:
-    """An OpenQASM declaration, in U and cx, of a gate that the standard include file lacks."""
+def gate_declaration(name: str, *, exact: bool) -> str:
+    """An OpenQASM declaration of a gate that the standard include file lacks. An `exact` one has its phase."""
     model = standard_gates()[name]
     angles = [Parameter(f"t{index}") for index in range(len(model.params))]
     circuit = QuantumCircuit(model.num_qubits)
     circuit.append(model.base_class(*angles), circuit.qubits)
-    body = []
-    for step in transpile(circuit, basis_gates=["u", "cx"], optimization_level=0).data:
-        head = "cx" if step.name == "cx" else f"U({', '.join(map(str, step.params))})"
-        body.append(f"{head} {', '.join([f'a{circuit.find_bit(qubit).index}' for qubit in step.qubits])};")
+    expanded = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
+    body = [f"gphase({expanded.global_phase});"] if exact and expanded.global_phase != 0 else []
+    for step in expanded.data:
+        operands = ", ".join([f"a{circuit.find_bit(qubit).index}" for qubit in step.qubits])
+        if step.name == "cx":
+            body.append(f"cx {operands};")
+        elif exact:
+            theta, phi, lam = step.params
+            turns = ("p", lam), ("ry", theta), ("p", phi)
+            body += [f"{turn}({angle}) {operands};" for turn, angle in turns if angle != 0]
+        else:
+            body.append(f"U({', '.join(map(str, step.params))}) {operands};")
     formals = f"({', '.join(map(str, angles))})" if angles else ""
     return f"gate {name}{formals} {', '.join([f'a{k}' for k in range(model.num_qubits)])} {{ {' '.join(body)} }}"
 

@@ -92,7 +92,7 @@ class Region:
 
     def __init__(self, arms: tuple[Block, Block], free: bool, classical: bool) -> None:
         self.arms = arms  # for 0, and for 1
-        self.free = free  # no other qif is around it, so it may add garbage
+        self.free = free  # it may add garbage: no other qif is around it, and only the channel matters
         self.classical = classical  # the control is discarded, so the arms' garbage need not correspond
         self.inputs = len(arms[0].inputs)
         self.ports = len(arms[0].results)

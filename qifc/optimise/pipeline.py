@@ -16,7 +16,7 @@ from qifc.optimise.tidy import Tidier
 def optimise(tree: Tree, settings: Settings, read: Collection[int] = (), lower: bool = True) -> Circuit:
     """`read` are the positions of outputs whose phase nobody will look at. With `lower`, the only control is CX."""
     optimiser = _Optimiser(settings)
-    block = Reader(optimiser.piece, "shrink" in settings.passes).root(tree)
+    block = Reader(optimiser.piece, "shrink" in settings.passes).root(tree, free=not settings.exact)
     outputs = len(tree.outputs)
     netlist = optimiser.lay(block, reuse=not settings.dynamic)
     netlist = netlist._replace(read=frozenset([*read, *range(outputs, len(block.results))]))

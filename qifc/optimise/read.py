@@ -82,9 +82,9 @@ class Reader:
         self._regions: dict[tuple[Block, Block, bool, bool], Region] = {}
         self._sealed: dict[tuple[Ownership, int], Sealed] = {}
 
-    def root(self, tree: Tree) -> Block:
-        """The results are the outputs, and then the tests."""
-        scope = _Scope(True, None)
+    def root(self, tree: Tree, *, free: bool) -> Block:
+        """The results are the outputs, and then the tests. Only a `free` circuit may add garbage."""
+        scope = _Scope(free, None)
         inputs = tuple([scope.name(wire) for wire in tree.inputs])
         self._body(tree.body, scope)
         outputs = [scope.live[wire] for wire in tree.outputs]

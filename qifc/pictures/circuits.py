@@ -56,7 +56,7 @@ def _wire_names(tree: Tree, qubits: int, layout: dict[str, Any]) -> list[str]:
 
 def named(listing: Listing, tree: Tree) -> QuantumCircuit:
     names = _wire_names(tree, listing.qubits, listing.layout)
-    return to_circuit(listing._replace(phase=0), _registers(names), bits_name="bits")
+    return to_circuit(listing._replace(phase=None), _registers(names), bits_name="bits")
 
 
 def boxes(tree: Tree) -> QuantumCircuit:
