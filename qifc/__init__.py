@@ -3,9 +3,9 @@
 The public interface is the names here, and what docs/python.md says of the objects that they return.
 """
 
-from qifc.diagnostics.error import QifError
+from qifc.diagnostics.error import QifError, QifWarning
 from qifc.program import Program, load, loads
 from qifc.version import VERSION
 
-__all__ = ["Program", "QifError", "load", "loads"]
+__all__ = ["Program", "QifError", "QifWarning", "load", "loads"]
 __version__ = VERSION

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -14,6 +15,8 @@ os.environ["QIFC_TRACEBACK"] = "1"  # a fault must fail the test, not become a d
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test processes already fill the cores
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+WARNING = re.compile(r'^warning\[|^::warning |"severity": "warning"', re.MULTILINE)
 
 settings.register_profile(
     "seeded",
@@ -44,9 +47,10 @@ def cli(tmp_path, monkeypatch):
     """Runs the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
 
-    def invoke(*arguments, status=0, stdin=None):
+    def invoke(*arguments, status=0, stdin=None, warns=False):
         result = CliRunner().invoke(qifc, list(map(str, arguments)), input=stdin, catch_exceptions=False)
         assert result.exit_code == status, result.output
+        assert warns == bool(WARNING.search(result.stderr)), result.stderr
         return result
 
     return invoke

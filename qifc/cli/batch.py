@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from qifc.cli.options import Reading
 from qifc.cli.outputs import STDIO, inputs_of
 from qifc.cli.terminal import internal, report, say
-from qifc.diagnostics.error import QifError, plural
+from qifc.diagnostics.error import QifError, QifWarning, plural
+from qifc.diagnostics.warn import warnings_to
 from qifc.expand.defines import evaluate_defines
 from qifc.frontend import LANGUAGES, Parsed, Request
 from qifc.limits import guarded
@@ -35,6 +36,7 @@ class Outcome(NamedTuple):
     error: QifError | None = None
     inputs: Sequence[Path] = ()
     params: frozenset[str] = frozenset()
+    warnings: Sequence[QifWarning] = ()
 
 
 class Batch:
@@ -82,6 +84,8 @@ class Batch:
             outcomes = run_all(process, self.targets, lambda target, error: Outcome(target, error=error), jobs)
         for outcome in outcomes:
             self._params |= outcome.params
+            for warning in outcome.warnings:
+                report(warning, self._message_format)
             if outcome.error is not None:
                 self.fail(outcome.error.about(outcome.target.name))
             elif outcome.value is None:
@@ -106,9 +110,10 @@ class Batch:
 
 
 def _process(work: Callable[[Program], Any], reading: Reading, many: bool, target: Target) -> Outcome:
-    outcome = Outcome(target._replace(request=None))
+    warnings: list[QifWarning] = []
+    outcome = Outcome(target._replace(request=None), warnings=warnings)
     try:
-        with guarded(reading.limits, target.name):
+        with warnings_to(warnings.append, strict=reading.strict), guarded(reading.limits, target.name):
             parsed = Parsed(target.request or reading.request(target.path))
             outcome = outcome._replace(inputs=inputs_of(parsed.request), params=frozenset(parsed.params))
             defines = parsed.declared() if many else reading.defines

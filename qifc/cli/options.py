@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import click
 
 from qifc.cli.outputs import STDIO
-from qifc.cli.terminal import MESSAGE_FORMATS
-from qifc.diagnostics.error import QifError
+from qifc.cli.terminal import MESSAGE_FORMATS, report
+from qifc.diagnostics.error import QifError, QifWarning
+from qifc.diagnostics.warn import warnings_to
 from qifc.frontend import LANGUAGES, Request, language_of
 from qifc.limits import Limits
 from qifc.program import Program, open_program
@@ -27,6 +28,7 @@ class Reading(NamedTuple):
     defines: dict[str, str]
     limits: Limits
     language: str | None
+    strict: bool
 
     def request(self, path: Path) -> Request:
         if path != STDIO:
@@ -61,12 +63,20 @@ def _stacked(command: Command, *options: Callable[[Command], Command]) -> Comman
     return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def _report_once(seen: set[str], warning: QifWarning) -> None:
+    if str(warning) not in seen:
+        seen.add(str(warning))
+        report(warning)
+
+
 def reading_options(command: Command) -> Command:
     """Passes them on as `reading`."""
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:
-        return command(reading=Reading(*[arguments.pop(field) for field in Reading._fields]), **arguments)
+        reading = Reading(*[arguments.pop(field) for field in Reading._fields])
+        with warnings_to(functools.partial(_report_once, set()), strict=reading.strict):
+            return command(reading=reading, **arguments)
 
     return _stacked(
         gathered,
@@ -88,6 +98,7 @@ def reading_options(command: Command) -> Command:
             help=f"Change a limit: {', '.join(Limits._fields)}.",
         ),
         click.option("--language", type=click.Choice(LANGUAGES), help="By default the extension decides, or else qif."),
+        click.option("--strict", is_flag=True, help="Make warnings errors."),
     )
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from qifc.diagnostics.error import QifError
+from qifc.diagnostics.error import Diagnostic, QifError
 from qifc.diagnostics.render import columns, printable
 
 MESSAGE_FORMATS = ("human", "json", "github")
@@ -67,14 +67,15 @@ def internal(error: Exception) -> QifError:
     return QifError("internal", f"{type(error).__name__}: {error}", help=advice)
 
 
-def report(error: QifError, message_format: str = "human") -> None:
+def report(error: Diagnostic, message_format: str = "human") -> None:
     if message_format == "json":
         fields = {"file": error.file, "line": error.line, "column": error.column, "code": error.code}
-        say(json.dumps({**fields, "message": error.message, "help": error.help}), error=True)
+        severity = {} if isinstance(error, QifError) else {"severity": error.severity}
+        say(json.dumps({**fields, "message": error.message, "help": error.help, **severity}), error=True)
     elif message_format == "github":
         place = f"file={_property(error.file)},line={error.line},col={error.column}," if error.file else ""
         text = "\n".join([error.message, *([f"help: {error.help}"] if error.help else [])])
-        say(f"::error {place}title={_property(error.code)}::{_data(text)}", error=True)
+        say(f"::{error.severity} {place}title={_property(error.code)}::{_data(text)}", error=True)
     else:
         say(error, error=True)
 

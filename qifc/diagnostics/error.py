@@ -1,8 +1,8 @@
-"""The one exception that qifc raises for a fault in a program or a file."""
+"""What qifc says about a program or a file: an error, or a warning."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 from qifc.diagnostics.render import render
 from qifc.diagnostics.source import Span
@@ -13,8 +13,10 @@ class Note(NamedTuple):
     span: Span | None = None
 
 
-class QifError(Exception):
-    """A diagnostic. `str()` gives it as the command line prints it."""
+class Diagnostic(Exception):
+    """`str()` gives it as the command line prints it."""
+
+    severity: ClassVar[str]
 
     def __init__(
         self,
@@ -45,20 +47,32 @@ class QifError(Exception):
     def column(self) -> int:
         return self.span.column if self.span else 1
 
-    def about(self, file: str) -> "QifError":
+    def about(self, file: str) -> Self:
         """Names the file, for an error that has no place of its own."""
         self._file = self._file or file
         return self
 
     def __str__(self) -> str:
-        return render(self.code, self.message, self.span, self._file, self.notes, self.help)
+        return render(f"{self.severity}[{self.code}]", self.message, self.span, self._file, self.notes, self.help)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return QifError, (self.code, self.message, self.span, self.notes, self.help, self._file)
+        return type(self), (self.code, self.message, self.span, self.notes, self.help, self._file)
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows these lines in place of a traceback."""
         return str(self).splitlines()
+
+
+class QifError(Diagnostic):
+    severity = "error"
+
+
+class QifWarning(Diagnostic, UserWarning):
+    severity = "warning"
+
+    def as_error(self) -> QifError:
+        notes = [*self.notes, Note("`--strict` makes this warning an error")]
+        return QifError(self.code, self.message, self.span, notes, self.help, self._file)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:

@@ -9,7 +9,7 @@ CONTEXT = 70  # characters of a long line that are shown on each side of the fau
 
 
 def render(
-    code: str,
+    heading: str,
     message: str,
     span: Span | None,
     file: str | None,
@@ -18,7 +18,7 @@ def render(
 ) -> str:
     spans = [place for place in (span, *(place for _, place in notes)) if place]
     gutter = max((len(str(place.line)) for place in spans), default=1)
-    lines = [f"error[{code}]: {printable(message)}"]
+    lines = [f"{heading}: {printable(message)}"]
     if span:
         lines += _snippet(span, gutter)
     elif file:
