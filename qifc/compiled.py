@@ -6,13 +6,17 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from qifc.checking.promise import Promise
+from qifc.checking.fallback import SelfCheck
+from qifc.checking.reading import read_listing
 from qifc.circuit.circuit import Circuit
 from qifc.compiler import lowered, two_qubit_count
 from qifc.core.types import Type
+from qifc.denotation.allowance import Allowance
+from qifc.denotation.diagram import Channel
 from qifc.diagnostics.error import QifError
 from qifc.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
 from qifc.export.qasm import to_qasm
+from qifc.limits import guarded
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -24,11 +28,13 @@ DRAWN = 300  # gates that a notebook shows
 
 class Compiled:
     def __init__(
-        self, flat: Circuit, result: Type, promise: Promise, basis: Sequence[str] | None = None, target: Any = None
+        self, flat: Circuit, result: Type, check: SelfCheck, basis: Sequence[str] | None = None, target: Any = None
     ) -> None:
         self._flat = flat
         self._result = result
-        self._promise = promise
+        self._check = check
+        self._promise = promise = check.promise
+        self._checked = "no"
         self._transpiled: QuantumCircuit | None = None
         self._lowered = basis is not None or target is not None
         listed = partial(listing_of, exact=promise.exact)
@@ -73,7 +79,17 @@ class Compiled:
 
     @cached_property
     def _elementary(self) -> Listing:
-        return self._listing if self._lowered else listing_of(lowered(self._flat), exact=self._promise.exact)
+        if self._lowered:
+            return self._listing
+        listing = listing_of(lowered(self._flat), exact=self._promise.exact)
+        if listing != self._listing:
+            with guarded(self._check.limits, self._check.file):
+                self._check.insist(partial(self._read, listing))
+        return listing
+
+    def _read(self, listing: Listing, allowance: Allowance) -> Channel | None:
+        wiring = read_listing(listing, allowance)
+        return wiring.laid_out(listing.layout, measured=self._promise.measured, exact=self._promise.exact)
 
     def qasm(self, version: int = 3) -> str:
         if version not in (2, 3):
@@ -98,6 +114,7 @@ class Compiled:
             "gates": gate_counts(listing),
             "two_qubit": pairs if self._lowered else two_qubit_count(self._flat),
             "depth": depth(listing),
+            "checked": self._checked,
         }
 
     def results(self, counts: Mapping[str, int]) -> Result:

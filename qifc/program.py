@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,8 @@ from qifc.limits import Limits, guarded
 from qifc.syntax.text import from_text, read_file
 
 if TYPE_CHECKING:
-    from qifc.checking.promise import Promise
+    from qifc.checking.fallback import SelfCheck
+    from qifc.checking.self_check import Read
     from qifc.checking.verify import Verdict
     from qifc.compiled import Compiled
     from qifc.denotation.equivalence import Comparison
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 FORMATS = ("qasm3", "qasm2", "qpy")
 STAGES = ("core", "unitary", "ir")
 VIEWS = ("circuit", "boxes")
+SELF_CHECKS = ("always", "auto", "never")
 
 
 def load(
@@ -117,11 +119,14 @@ class Program:
     def _bools(self) -> set[int]:
         return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
 
-    def _promise(self, *, measure: bool) -> Promise:
+    def _self_check(self, mode: str, *, measure: bool) -> SelfCheck:
+        from qifc.checking.fallback import SelfCheck
         from qifc.checking.promise import Promise
 
         inputs, result = self._signature
-        return Promise(self._front.channel, inputs, types.wires(result), measure, self._front.coherent and not measure)
+        exact = self._front.coherent and not measure
+        promise = Promise(self._front.channel, inputs, types.wires(result), measure, exact)
+        return SelfCheck(_one_of(mode, SELF_CHECKS, "self-check"), promise, self._limits, self._request.source.name)
 
     def emit(self, stage: str) -> str:
         """A stage of compilation as text: "core", "unitary" or "ir"."""
@@ -142,10 +147,12 @@ class Program:
         dynamic: bool = False,
         max_qubits: int | None = None,
         backend: Any = None,
+        self_check: str = "auto",
     ) -> Compiled:
         """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
         from threadpoolctl import threadpool_limits
 
+        from qifc.checking.fallback import Recipe
         from qifc.compiled import Compiled
         from qifc.compiler import build
         from qifc.optimise.settings import Settings
@@ -157,26 +164,26 @@ class Program:
             if basis is not None:
                 raise ValueError("a backend has its own basis")
             max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
+
+        def make(recipe: Recipe) -> tuple[Compiled, Read]:
+            flat = build(self._tree, recipe.settings, self._bools, measure, bool(recipe.dynamic), max_qubits)
+            try:
+                compiled = Compiled(flat, self._signature[1], check, basis, target)
+            except QifError as error:
+                if error.code != "basis" or recipe.settings is None:
+                    raise
+                # Optimising fuses gates into rotations, which a discrete basis lacks.
+                return make(recipe._replace(settings=None))
+            return compiled, partial(compiled._read, compiled._listing)
+
         # Sums split over threads round differently, and the output must not depend on the number of cores.
         with self._guard(), threadpool_limits(1, "blas"):
-            promise = self._promise(measure=measure)
-            dynamic = dynamic and not promise.exact  # it has nothing to measure
-            flat = build(
-                self._tree,
-                Settings(exact=promise.exact) if optimise else None,
-                self._bools,
-                measure,
-                dynamic,
-                max_qubits,
-            )
-            try:
-                return Compiled(flat, self._signature[1], promise, basis, target)
-            except QifError as error:
-                if error.code != "basis" or not optimise:
-                    raise
-            # Optimising fuses gates into rotations, which a discrete basis lacks.
-            flat = build(self._tree, None, self._bools, measure, dynamic, max_qubits)
-            return Compiled(flat, self._signature[1], promise, basis, target)
+            check = self._self_check(self_check, measure=measure)
+            exact = check.promise.exact  # then there is nothing to measure
+            recipe = Recipe(Settings(exact=exact) if optimise else None, dynamic and not exact)
+            compiled, checked = check.trusted(recipe, make)
+            compiled._checked = checked
+            return compiled
 
     def run(
         self,
@@ -188,12 +195,14 @@ class Program:
         noise: Sequence[float] | None = None,
         dynamic: bool | None = None,
         progress: Callable[[int, int], None] | None = None,
+        self_check: str = "auto",
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
         from qifc.result import decode
         from qifc.running.methods import METHODS
         from qifc.running.noise import Noise
-        from qifc.running.plan import Job, choose
+        from qifc.running.plan import Job
+        from qifc.running.trust import trusted_plan
 
         if shots < 1 or (seed or 0) < 0:
             raise ValueError("shots must be positive, and a seed cannot be negative")
@@ -204,10 +213,11 @@ class Program:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             kets = "0" * len(wires) if input is None else parse_kets(input, wires)
-            plan = choose(Job(self._tree, kets, self._bools, shots, method, rates is not None, dynamic), self._limits)
+            job = Job(self._tree, kets, self._bools, shots, method, rates is not None, dynamic)
+            plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.running.aer import sample
 
-            counts = sample(plan, shots, seed, rates, self._limits, progress)
+            counts = sample(plan, listing, shots, seed, rates, self._limits, progress)
             return decode(counts, plan.circuit, result)
 
     def meaning(self, input: str | None = None) -> Meaning:
@@ -230,7 +240,7 @@ class Program:
         """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
         from qifc.checking.verify import read_back, verify
 
-        compiled = self.compile(**options)
+        compiled = self.compile(**{"self_check": "never", **options})  # a fall-back would hide the fault
         with self._guard():
             circuit, layout = read_back(compiled.export(_one_of(format, FORMATS, "format")), format)
             return verify(circuit, layout, compiled._promise, self._limits, with_phase=format != "qasm2")

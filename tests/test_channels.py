@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from generator import channel_text, matrix_text, random_isometry, random_kraus
+from generators.choices import channel_text, matrix_text, random_isometry, random_kraus
 from oracle import assert_close, choi, circuit_choi, compiled_choi, layout_of
 from qiskit import qasm2, qasm3
 from qiskit.circuit.library import get_standard_gate_name_mapping

@@ -94,7 +94,10 @@ def test_compile_formats_and_stats(cli, write, tmp_path):
         "postselect": [0],
         "postselect_bits": [],
     }
-    assert result.stderr == "qubits: 3\nancillas: 0\ngates: measure 3, u 1, cx 1\ntwo-qubit gates: 1\ndepth: 2\n"
+    assert (
+        result.stderr
+        == "qubits: 3\nancillas: 0\ngates: measure 3, u 1, cx 1\ntwo-qubit gates: 1\ndepth: 2\nchecked: yes\n"
+    )
     assert "measure" not in cli("compile", path, "--no-measure").stdout
     assert cli("compile", path, "--format", "qasm2").stdout.startswith("OPENQASM 2.0;")
     cli("compile", path, "-o", "a.QPY")

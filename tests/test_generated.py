@@ -1,7 +1,7 @@
 """Generated programs: every route from source to circuit must agree with the denotation."""
 
 import pytest
-from generator import order_programs, qif_programs, scripts
+from generators import programs, twins
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -17,7 +17,7 @@ from qifc.synthesis import literal
 
 WIDEST = 14  # qubits in the literal circuit; wider ones take too long to simulate
 TOLERANCE = 1e-9
-TEXTS = {"qif": qif_programs().map(lambda generated: generated.text), "vac": scripts("vac"), "qgcl": scripts("qgcl")}
+TEXTS = {language: programs(language) for language in ("qif", "vac", "qgcl")}
 
 
 def load(text, language="qif"):
@@ -33,8 +33,8 @@ def difference(program, compiled):
 
 
 def with_settings(program, chosen):
-    promise = program._promise(measure=False)
-    return Compiled(optimise(program._tree, chosen._replace(exact=promise.exact)), program._signature[1], promise)
+    check = program._self_check("never", measure=False)
+    return Compiled(optimise(program._tree, chosen._replace(exact=check.promise.exact)), program._signature[1], check)
 
 
 @pytest.mark.parametrize("dynamic", [False, True])
@@ -66,7 +66,7 @@ def test_any_mixture_of_passes(text, passes, scratch, narrow):
     [frozenset(PASSES), frozenset(["shrink", "route"]), frozenset(["shrink", "schedule", "multiplex"])],
     ids=len,
 )
-@given(order_programs())
+@given(programs("orders"))
 def test_orders_of_deep_channels(passes, text):
     program = load(text)
     compiled = with_settings(program, Settings(passes))
@@ -74,7 +74,7 @@ def test_orders_of_deep_channels(passes, text):
     assert difference(program, compiled) <= TOLERANCE
 
 
-@given(qif_programs())
+@given(twins())
 def test_another_kraus_form_changes_nothing(generated):
     assume(generated.text != generated.twin)
     program, twin = load(generated.text), load(generated.twin)
@@ -93,7 +93,7 @@ def assert_caught():
     @given(TEXTS["qif"])
     def literal_circuit_is_right(text):
         program = load(text)
-        assert difference(program, program.compile(optimise=False)) <= TOLERANCE, "wrong circuit"
+        assert difference(program, program.compile(optimise=False, self_check="never")) <= TOLERANCE, "wrong circuit"
 
     with pytest.raises(AssertionError, match="wrong circuit"):
         literal_circuit_is_right()

@@ -69,7 +69,7 @@ def test_meaning_that_cannot_fit_is_refused_with_its_size():
 )
 def test_deep_nesting(source):
     program = qifc.loads(source)
-    assert len(program.compile(measure=False).stats()["gates"]) == 1
+    assert len(program.compile(measure=False, basis="u,cx").stats()["gates"]) == 1
     assert program.meaning("0").probabilities["1"] == pytest.approx(1)
 
 

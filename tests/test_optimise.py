@@ -114,7 +114,9 @@ def test_network_of_cx_needs_no_control():
     assert cx_count(program) < cx_count(program, optimise=False) / 2
     small = qifc.loads(source, {"n": 4})
     compiled = Compiled(
-        optimise(small._tree, Settings(frozenset(["share"]))), small.type.right, small._promise(measure=False)
+        optimise(small._tree, Settings(frozenset(["share"]))),
+        small.type.right,
+        small._self_check("never", measure=False),
     )
     assert compiled.stats()["two_qubit"] < cx_count(small, optimise=False) / 2
     assert_close(Operator(compiled.circuit).reverse_qargs().data, small.meaning().kraus[0])

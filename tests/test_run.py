@@ -7,7 +7,7 @@ from qiskit_aer import AerSimulator
 
 import qifc
 from qifc.limits import Limits
-from qifc.running import plan
+from qifc.running import plan, trust
 
 LONG = ROOT / "benchmarks" / "long"
 SHOTS = 4000
@@ -89,7 +89,7 @@ def test_too_large_is_refused_with_its_size():
 
 def test_failed_job_is_an_error(monkeypatch):
     choose = plan.choose
-    monkeypatch.setattr(plan, "choose", lambda job, limits: choose(job, Limits(memory=2**40)))
+    monkeypatch.setattr(trust, "choose", lambda job, limits: choose(job, Limits(memory=2**40)))
     with pytest.raises(qifc.QifError) as caught:
         qifc.load(LONG / "ghz.qif", {"n": 24}, limits={"memory": 1}).run(method="statevector", dynamic=False)
     assert caught.value.code == "simulation"

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from generator import random_isometry
+from generators.choices import random_isometry
 from oracle import assert_close
 from scipy.linalg import block_diag, expm
 

@@ -11,7 +11,7 @@ import click
 
 from qifc.cli import outputs
 from qifc.cli.batch import Batch, Target
-from qifc.cli.options import PATH, Reading, batch_options, compile_options, reading_options
+from qifc.cli.options import PATH, Reading, batch_options, compile_options, reading_options, self_check_option
 from qifc.cli.outputs import STDIO
 from qifc.cli.terminal import say, shown
 from qifc.diagnostics.error import QifError
@@ -64,6 +64,7 @@ def _destination(target: Target, folder: Path, form: str) -> Path:
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="Where to write; standard output by default.")
 @click.option("--out-dir", type=click.Path(path_type=Path), metavar="DIR", help="Write one file for each input here.")
 @compile_options
+@self_check_option
 @format_option
 @click.option("--emit", type=click.Choice(STAGES), help="Print that stage instead of a circuit.")
 @click.option("--stats", is_flag=True, help="Print the circuit's size on standard error.")
@@ -75,6 +76,7 @@ def compile_(
     output: Path | None,
     out_dir: Path | None,
     options: dict[str, Any],
+    self_check: str,
     format_: str | None,
     emit: str | None,
     stats: bool,
@@ -90,7 +92,7 @@ def compile_(
     batch = Batch(paths, reading, message_format)
     if batch.many and out_dir is None:
         raise click.UsageError("several programs need --out-dir DIR")
-    built = list(batch.run(partial(_build, form, stats, options), jobs))
+    built = list(batch.run(partial(_build, form, stats, {**options, "self_check": self_check}), jobs))
     inputs = {target.path for target in batch.targets}.union(*[outcome.inputs for outcome in built])
     places = [_destination(outcome.target, out_dir, form) if out_dir else output or STDIO for outcome in built]
     owners: dict[str, list[str]] = {}

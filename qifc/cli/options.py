@@ -14,7 +14,7 @@ from qifc.diagnostics.error import QifError, QifWarning
 from qifc.diagnostics.warn import warnings_to
 from qifc.frontend import LANGUAGES, Request, language_of
 from qifc.limits import Limits
-from qifc.program import Program, open_program
+from qifc.program import SELF_CHECKS, Program, open_program
 from qifc.syntax.text import read_file, read_stream
 
 Command = Callable[..., Any]
@@ -142,5 +142,11 @@ def batch_options(command: Command) -> Command:
 
 
 jobs_option = click.option("-j", "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Use N processes.")
+self_check_option = click.option(
+    "--self-check",
+    type=click.Choice(SELF_CHECKS),
+    default="auto",
+    help="Compare the circuit with the exact meaning; auto does so as far as is quick.",
+)
 input_option = click.option("--input", "kets", metavar="KETS", help="One of 0 1 + - for each input wire.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

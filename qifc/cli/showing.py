@@ -8,7 +8,15 @@ from typing import Any
 import click
 
 from qifc.cli import outputs
-from qifc.cli.options import PATH, Reading, compile_options, input_option, json_option, reading_options
+from qifc.cli.options import (
+    PATH,
+    Reading,
+    compile_options,
+    input_option,
+    json_option,
+    reading_options,
+    self_check_option,
+)
 from qifc.cli.terminal import abruptly, progress_bar, say
 from qifc.program import VIEWS
 from qifc.running.methods import METHODS
@@ -34,6 +42,7 @@ def _noise(context: click.Context, option: click.Parameter, text: str | None) ->
     "--noise", metavar="1Q,2Q,READOUT", callback=_noise, help="Error rates, as in 0.001,0.01,0.02 or 2q=0.01."
 )
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the histogram as .svg, .png or .pdf.")
+@self_check_option
 @reading_options
 def run(
     file: Path,

@@ -66,8 +66,6 @@ def factors(diagram: Diagram, allowance: Allowance, *, sparse: bool) -> list[Ten
 
     If `sparse`, a leg is split off whenever it is in a basis state, so that wide arithmetic stays small.
     """
-    if not sparse:
-        allowance.require(2 ** width(diagram))
     state = _State([], allowance, count(HIDDEN, -1), sparse=sparse)
     state.run(diagram)
     return state.factors()

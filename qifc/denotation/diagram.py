@@ -138,10 +138,13 @@ def unmeasured(diagram: Diagram, legs: Iterable[int]) -> Diagram:
 
 def width(diagram: Diagram) -> int:
     """The most legs that are entangled at once. It needs no arithmetic, so it tells early what cannot fit."""
-    return _width(diagram, {})
+    return max(widths(diagram), default=0)
 
 
-def _width(diagram: Diagram, islands: dict[int, set[int]]) -> int:
+def widths(diagram: Diagram) -> list[int]:
+    """For each step, the legs that are entangled with its own after it."""
+    islands: dict[int, set[int]] = {}
+
     def merge(legs: Iterable[int], gone: Iterable[int]) -> int:
         parts = [islands.setdefault(leg, {leg}) for leg in legs]
         whole = max(parts, key=len, default=set())
@@ -154,7 +157,7 @@ def _width(diagram: Diagram, islands: dict[int, set[int]]) -> int:
             islands.pop(leg, None)
         return len(whole)
 
-    widest = 0
+    sizes = []
     for step in diagram:
         if isinstance(step, Biproduct):
             active = {leg for summand in step.summands for inner in summand.diagram for leg in touched(inner)}
@@ -165,10 +168,10 @@ def _width(diagram: Diagram, islands: dict[int, set[int]]) -> int:
             inputs = [leg for leg in step.inputs if leg not in idle]
             outputs = [output for zero, _, output in pairs if zero not in idle]
             size = merge([step.control, *inputs, *outputs], inputs if step.quantum else [step.control, *inputs])
-            size = max(size, *[_width(summand.diagram, {}) for summand in step.summands])
+            size = max(size, *[width(summand.diagram) for summand in step.summands])
         elif isinstance(step, Box):
             size = merge(touched(step), set(step.inputs) - set(step.outputs))
         else:
             size = merge(touched(step), () if isinstance(step, Unitary) else touched(step))
-        widest = max(widest, size)
-    return widest
+        sizes.append(size)
+    return sizes

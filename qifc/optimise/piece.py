@@ -39,6 +39,21 @@ class Netlist(NamedTuple):
         return {self.outputs[position] for position in self.read}
 
 
+class Option(NamedTuple):
+    """One way to compile a `qif`, and the pass that proposes it."""
+
+    name: str
+    netlist: Netlist
+
+
+class Rewrite(NamedTuple):
+    """What a pass made of a netlist, kept for the self-check."""
+
+    name: str
+    before: Netlist
+    after: Netlist
+
+
 class Piece:
     """A netlist numbered for reuse: the inputs, then the other wires that end with a value, then the scratch."""
 

@@ -7,7 +7,7 @@ from qifc.optimise.flat.dilation import resynthesise
 from qifc.optimise.flat.propagate import propagate
 from qifc.optimise.flat.prune import prune
 from qifc.optimise.flat.refit import MAX_WIDTH, Refitter, enough
-from qifc.optimise.flat.windows import Rebuilt, Stretch, rewrite
+from qifc.optimise.flat.windows import Rebuilt, Stretch, replaced, rewrite
 from qifc.optimise.piece import Netlist
 from qifc.optimise.settings import Settings
 from qifc.synthesis.cost import cost
@@ -35,16 +35,16 @@ class Tidier:
 
     def simplify(self, netlist: Netlist) -> Netlist:
         """The passes that take linear time."""
-        passes = self.settings.passes
+        passes, record = self.settings.passes, self.settings.record
         for _ in range(4):
             length = len(netlist.ops)
             wires = netlist.wires()
             if "cancel" in passes:
-                netlist = cancel(netlist)
+                netlist = record("cancel", netlist, cancel(netlist))
             if "propagate" in passes and len(wires) > netlist.inputs:
-                netlist = propagate(netlist)
+                netlist = record("propagate", netlist, propagate(netlist))
             if "prune" in passes and (netlist.read or wires - netlist.kept()):
-                netlist = prune(netlist)
+                netlist = record("prune", netlist, prune(netlist))
             if len(netlist.ops) == length or length > LONG:
                 break
         return netlist
@@ -98,8 +98,9 @@ class Tidier:
         top = netlist.top()
         lowered = netlist._replace(ops=lower(netlist.ops, top if self.settings.scratch else None))
         lowered = lowered._replace(clean=(*netlist.clean, *range(top, lowered.top())))
+        self.settings.record("lower", netlist, lowered)
         # Cancelling CX against CX leaves only CX, so the result stays lowered.
-        return cancel(lowered) if "cancel" in self.settings.passes else lowered
+        return self.settings.record("cancel", lowered, cancel(lowered)) if "cancel" in self.settings.passes else lowered
 
     def _dense(self, netlist: Netlist, inputs: int, width: int) -> Netlist:
         if "refit" not in self.settings.passes or width > MAX_WIDTH:
@@ -113,11 +114,18 @@ class Tidier:
         )
 
     def _rewrite(self, netlist: Netlist, inputs: int, width: int, method: str, rebuild: Rebuild) -> Netlist:
+        name = "resynthesise" if method == "exact" else "refit"
+
+        def recorded(stretch: Stretch) -> Rebuilt | None:
+            if (rebuilt := rebuild(stretch)) is not None:
+                self.settings.record(name, replaced(stretch, rebuilt), rebuilt.netlist)
+            return rebuilt
+
         def remembered(stretch: Stretch) -> Rebuilt | None:
             if len(stretch.ops) > LONG:
-                return rebuild(stretch)
+                return recorded(stretch)
             if (method, stretch) not in self._rebuilt:
-                self._rebuilt[method, stretch] = rebuild(stretch)
+                self._rebuilt[method, stretch] = recorded(stretch)
             return self._rebuilt[method, stretch]
 
-        return rewrite(netlist, inputs, width, remembered)
+        return self.settings.record(name, netlist, rewrite(netlist, inputs, width, remembered))

@@ -25,7 +25,6 @@ from qifc.synthesis.literal import literal
 AMPLITUDE, GATE, SHOT = 1e-9, 2e-7, 5e-6
 QUICK = 0.2  # a plan this fast is not worth the time that it takes to improve it
 HUGE = 1000  # exponents are capped, to stay within floats
-FOR_SIMULATION = Settings(scratch=False, narrow=True).without("refit", "route")
 
 
 class Plan(NamedTuple):
@@ -44,6 +43,7 @@ class Job(NamedTuple):
     method: str | None
     noisy: bool
     dynamic: bool | None  # None leaves the choice open
+    settings: Settings | None = None  # None for the literal circuit
 
 
 def choose(job: Job, limits: Limits) -> Plan:
@@ -78,16 +78,17 @@ def _preparation(kets: str) -> list[Op]:
 def _device_forms(job: Job) -> Iterator[Circuit]:
     """What `compile` would give."""
     for dynamic in (False, True) if job.dynamic is None else (job.dynamic,):
-        circuit = build(job.tree, Settings(), job.bools, True, dynamic, None)
+        circuit = build(job.tree, job.settings, job.bools, True, dynamic, None)
         yield circuit._replace(instructions=[*_preparation(job.kets), *circuit.instructions])
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
     """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
-    for shrink in (False, True):
+    settings = job.settings and job.settings._replace(scratch=False, narrow=True).without("refit", "route")
+    for shrinking in (None, settings) if settings else (None,):
         read = range(len(job.tree.outputs))
-        circuit = optimise(job.tree, FOR_SIMULATION, read, lower=False) if shrink else literal(job.tree)
-        circuit = _closed(circuit, job.kets)
+        circuit = optimise(job.tree, shrinking, read, lower=False) if shrinking else literal(job.tree)
+        circuit = _closed(circuit, job.kets, settings or Settings(frozenset()))
         if not job.dynamic:
             yield circuit.measured()
         if job.dynamic is not False:
@@ -95,11 +96,11 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
             yield measured_early(circuit)
 
 
-def _closed(circuit: Circuit, kets: str) -> Circuit:
+def _closed(circuit: Circuit, kets: str, settings: Settings) -> Circuit:
     """With its inputs prepared, and simplified knowing that every output is measured."""
     ends = circuit.outputs + circuit.postselect
     ops = _preparation(kets) + circuit.gates()
-    piece = Piece(Tidier(FOR_SIMULATION).simplify(Netlist(ops, 0, ends, (), frozenset(range(len(ends))))), 0)
+    piece = Piece(Tidier(settings).simplify(Netlist(ops, 0, ends, (), frozenset(range(len(ends))))), 0)
     outputs = len(circuit.outputs)
     return Circuit(piece.ops, piece.width, (), piece.ends[:outputs], piece.ends[outputs : len(ends)])
 

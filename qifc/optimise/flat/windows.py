@@ -28,6 +28,14 @@ class Rebuilt(NamedTuple):
     netlist: Netlist
 
 
+def replaced(stretch: Stretch, rebuilt: Rebuilt) -> Netlist:
+    """The gates that `rebuilt` stands in for, as a netlist with the same inputs and outputs."""
+    order = [*stretch.inputs, *[wire for wire in range(stretch.width) if wire not in stretch.inputs]]
+    number = {wire: position for position, wire in enumerate(order)}
+    outputs = tuple([number[wire] for wire in rebuilt.alive])
+    return Netlist(moved(stretch.ops[: rebuilt.length], number), len(stretch.inputs), outputs)
+
+
 class _Window:
     def __init__(self) -> None:
         self.positions: list[int] = []

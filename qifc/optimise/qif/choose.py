@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 
 from qifc.circuit.ops import Op
-from qifc.optimise.piece import Netlist, Piece, Region
+from qifc.optimise.piece import Netlist, Option, Piece, Region
 from qifc.optimise.qif.control import controlled_piece, estimate
 from qifc.optimise.qif.guards import Transitions
 from qifc.optimise.qif.paths import MAX_DEPTH, Compiler, Path, Use, paths_of, selects_of
@@ -22,6 +22,7 @@ SWAP = 7  # CX in a controlled swap
 DEAR = 20  # CX in a piece
 FINALISTS = 3
 SHORT = 400  # gates; finalists this short are compared after tidying
+RECORDED_PORTS = 14  # a wider qif could not be checked within the budget
 
 
 class Chooser:
@@ -38,42 +39,56 @@ class Chooser:
         if region.classical and settings.dynamic:
             return next(gatewise(region, self._arms(region), False, settings.scratch)), None
         nested = (region.depth > 1 and paths_of(region, self._compiler, nested=True)) or []
-        options: list[Netlist] = []
-        plain = None
+        options: list[Option] = []
+        plain = reference = None
         if len(nested) > 2:
             self._propose(region, nested, options)
         # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
         calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in nested}
         if not (options and len(nested) > 4 and len(calls) == 1):
             arms = self._arms(region)
-            options += gatewise(region, arms, "share" in settings.passes, settings.scratch)
+            shared = list(gatewise(region, arms, "share" in settings.passes, settings.scratch))
             if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
-                options += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
-            plain = options[-1]
-            if region.depth <= MAX_DEPTH and min(map(tidier.cost, options)):
+                shared += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
+            options += [Option("share", netlist) for netlist in shared]
+            plain = shared[-1]
+            if region.depth <= MAX_DEPTH and min([tidier.cost(netlist) for _, netlist in options]):
                 self._propose(region, arms, options)
-        options.sort(key=self._rank)
-        close = [netlist for netlist in options[:FINALISTS] if tidier.cost(netlist) <= 1.5 * tidier.cost(options[0])]
-        if len(close) > 1 and all(len(netlist.ops) <= SHORT for netlist in close):
-            return min(map(tidier.tidy, close), key=lambda netlist: self._rank(tidier.lowered(netlist))), plain
-        return options[0], plain
+            if settings.rewrites is not None and region.ports <= RECORDED_PORTS:
+                reference = next(gatewise(region, arms, False, settings.scratch))
+        option, netlist = self._best(options)
+        if reference is not None:
+            settings.record(option.name, reference, option.netlist)
+        return netlist, plain
+
+    def _best(self, options: list[Option]) -> tuple[Option, Netlist]:
+        """The cheapest option, and its netlist, which is tidied if it took that to tell."""
+        tidier = self._tidier
+        options = sorted(options, key=lambda option: self._rank(option.netlist))
+        least = tidier.cost(options[0].netlist)
+        close = [option for option in options[:FINALISTS] if tidier.cost(option.netlist) <= 1.5 * least]
+        if len(close) > 1 and all(len(option.netlist.ops) <= SHORT for option in close):
+            tidied = [(option, tidier.tidy(option.netlist)) for option in close]
+            return min(tidied, key=lambda entry: self._rank(tidier.lowered(entry[1])))
+        return options[0], options[0].netlist
 
     def _arms(self, region: Region) -> list[Path]:
         arms = paths_of(region, self._compiler, nested=False)
         assert arms is not None
         return arms
 
-    def _propose(self, region: Region, paths: Sequence[Path], options: list[Netlist]) -> None:
+    def _propose(self, region: Region, paths: Sequence[Path], options: list[Option]) -> None:
         """Adds what the paths allow, leaving out what is plainly dearer than an option already there."""
         settings = self._settings
-        best = min(map(self._tidier.cost, options), default=sys.maxsize)
+        best = min([self._tidier.cost(netlist) for _, netlist in options], default=sys.maxsize)
         transitions = Transitions(paths) if settings.scratch else None
         for slots in self._schedules(region, paths):
             for uncontrolled in self._routings(region, paths, slots):
                 if sum([self._price(slot, paths, uncontrolled) for slot in slots]) <= 1.1 * best + 2 * SWAP:
                     with suppress(Infeasible):
-                        options.append(Router(region, paths, transitions, self._control).run(slots, uncontrolled))
-                        best = min(best, self._tidier.cost(options[-1]))
+                        netlist = Router(region, paths, transitions, self._control).run(slots, uncontrolled)
+                        options.append(Option("route" if uncontrolled else "schedule", netlist))
+                        best = min(best, self._tidier.cost(netlist))
         options += from_matrices(region, paths, settings, best)
 
     def _price(self, slot: Slot, paths: Sequence[Path], uncontrolled: set[Piece]) -> float:

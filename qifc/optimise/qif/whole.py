@@ -7,7 +7,7 @@ import numpy as np
 from qifc.circuit.ops import Op
 from qifc.circuit.simulate import isometry
 from qifc.linalg import NEGLIGIBLE, Array, close
-from qifc.optimise.piece import Netlist, Region
+from qifc.optimise.piece import Netlist, Option, Region
 from qifc.optimise.qif.paths import Path, gates_of, selects_of, truth_table
 from qifc.optimise.settings import Settings
 from qifc.synthesis.isometry import synthesise, worst_cost
@@ -18,7 +18,7 @@ MAX_CX = 2000
 MAX_WORK = 2**26  # entries times gates
 
 
-def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_beat: int) -> Iterator[Netlist]:
+def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_beat: int) -> Iterator[Option]:
     selects, first = selects_of(paths), paths[0]
     touched = [{thread for use in path.uses for thread in use.threads} for path in paths]
     if any(
@@ -46,11 +46,11 @@ def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_
     matrices = [isometry(gates_of(path, top), inputs, [path.ends[port] for port in ports], clean) for path in paths]
     blocks = np.array(matrices)[truth_table(paths, selects)]
     if "difference" in settings.passes and (ops := _difference(blocks, [*selects, *wires])) is not None:
-        yield Netlist(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean))
+        yield Option("difference", Netlist(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean)))
     if "multiplex" in settings.passes and worst_cost(len(selects), len(inputs), len(wires)) <= min(
         2 * to_beat + 8, MAX_CX
     ):
-        yield Netlist(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends))
+        yield Option("multiplex", Netlist(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends)))
 
 
 def _difference(blocks: Array, wires: list[int]) -> list[Op] | None:

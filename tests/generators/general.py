@@ -1,14 +1,11 @@
-"""Random well-typed programs, as Hypothesis strategies."""
+"""Random well-typed programs that use the whole language."""
 
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from hypothesis import strategies as st
 
-FIXED = ["X", "Y", "Z", "H", "S", "Sdg", "T", "SX", "I"]
-ANGLES = ["0.3", "1.1", "-2.4", "pi / 2", "pi", "2 * pi", "pi / 3", "1e-6", "4.9"]
-NOISE = ["reset", "bit_flip[0.3]", "phase_damp[0.4]", "amplitude_damp[0.6]", "depolarize[0.7]", "thermalize[0.2]"]
+from generators.choices import ANGLES, NOISE, Chooser, channel_text, matrix_text, pack, random_isometry, random_kraus
+
 PURE = """
 def twist(a, b) = { let (a, b) = CX(T a, RY[0.7] b); (b, a) }
 def fork(a, b, c) = qif a { (H c, b) } else { phase[0.4] (); CX(b, c) }
@@ -29,51 +26,6 @@ class Function(NamedTuple):
     inputs: int
     outputs: int
     higher: bool = False  # it first takes a closure from one qubit to `outputs - inputs + 1`
-
-
-def pack(names):
-    return f"({', '.join(names)})"
-
-
-def matrix_text(matrix):
-    return (
-        "["
-        + ", ".join("[" + ", ".join(f"{z.real!r} + {z.imag!r}j" for z in row) + "]" for row in matrix.tolist())
-        + "]"
-    )
-
-
-def random_isometry(rng, rows, columns):
-    return np.linalg.qr(rng.normal(size=(rows, columns)) + 1j * rng.normal(size=(rows, columns)))[0]
-
-
-def random_kraus(rng, rank, outputs, inputs):
-    return random_isometry(rng, rank * 2**outputs, 2**inputs).reshape(rank, 2**outputs, 2**inputs)
-
-
-def channel_text(name, kraus):
-    return f"channel {name} = kraus({', '.join(map(matrix_text, kraus))})\n"
-
-
-class Chooser:
-    def __init__(self, random):
-        self.random = random
-        self._numbers = count()
-
-    def name(self, stem):
-        return f"{stem}{next(self._numbers)}"
-
-    def chance(self, percent):
-        return self.random.randint(1, 100) > 100 - percent
-
-    def take(self, pool, number):
-        return [pool.pop(self.random.randrange(len(pool))) for _ in range(number)]
-
-    def gate(self, qubits):
-        pick, angle = self.random.choice, self.random.choice(ANGLES)
-        if qubits == 1:
-            return pick([pick(FIXED), f"{pick(['RX', 'RY', 'RZ', 'P'])}[{angle}]", f"U[{angle}, 0.5, 2]"])
-        return pick(["CX", "CZ", "CH", "CY", f"CP[{angle}]", "SWAP"] if qubits == 2 else ["CCX", "CSWAP"])
 
 
 class QifWriter(Chooser):
@@ -250,120 +202,3 @@ class QifWriter(Chooser):
         assert len(qubits) == size
         results = self.take(qubits, size) if self.chance(50) else sorted(qubits)
         return "{ " + " ".join([*lines, pack(results)]) + " }", size
-
-
-class OrderWriter(Chooser):
-    """Deep channels in orders that a tree of conditionals chooses, which is where calls are scheduled and routed."""
-
-    HEADER = """
-def deep[n, layers, seed, kind](q[0..n]) = {
-  let q[n] = |0>;
-  for l in 0..layers {
-    for i in 0..n + 1 { let q[i] = U[seed + l, 2 * i, l * i + seed] q[i]; }
-    let (q[l % (n + 1)], q[(l + 1) % (n + 1)]) = CX(q[l % (n + 1)], q[(l + 1) % (n + 1)]);
-  }
-  static if kind == 0 { discard q[n]; q[0..n] }
-  else static if kind == 1 { postselect0 q[n]; q[0..n] }
-  else { discard q[0]; q[1..n + 1] }
-}
-def pure[layers](a, b) = { for l in 0..layers { let (b, a) = CH(RX[l + 1] a, T b); } (a, b) }
-"""
-
-    def program(self):
-        self.quantum = self.chance(75)
-        controls = [f"c{k}" for k in range(self.random.randint(1, 3))]
-        data = [f"y{k}" for k in range(self.random.randint(1, 3 if len(controls) < 3 else 2))]
-        sizes = {f"f{k}": self.random.randint(1, min(2, len(data))) for k in range(self.random.randint(1, 3))}
-        lines = [
-            f"let {name} = deep[{size}, {self.random.choice([1, 4, 14])}, {self.random.randrange(2)}, {self.random.randrange(3)}];"
-            for name, size in sizes.items()
-        ]
-        lines += [] if self.quantum else [f"let {control} = meas {control};" for control in controls]
-        body = self.block(controls, controls, data, sizes)
-        return f"{self.HEADER}def main{pack(controls + data)} = {{ {' '.join(lines)} {body} }}"
-
-    def block(self, controls, untested, data, sizes):
-        """Uses every function, and returns the qubits `untested` and then `data`."""
-        lines, pending, given = [], list(sizes), untested * self.quantum
-        fork = untested and (untested == controls or self.chance(75))
-        inside = [name for name in pending if self.chance(80)] if fork else []
-        steps = [name for name in pending if name not in inside] + ["fork"] * bool(fork) + ["pure"] * self.chance(25)
-        for step in self.take(steps, len(steps)):
-            pool = data + given * self.chance(15)
-            if step == "fork":
-                [control] = self.take(rest := list(untested), 1)
-                arms = [self.block(controls, rest, data, {name: sizes[name] for name in inside}) for _ in range(2)]
-                result = pack(rest * self.quantum + data)
-                head = f"({control}, {result}) = qif" if self.quantum else f"{result} = if"
-                lines.append(f"let {head} {control} {arms[0]} else {arms[1]};")
-                continue
-            size = sizes.get(step, min(2, len(pool)))
-            names = pack(pool[:size] if self.chance(60) else self.take(pool, size))
-            function = step if step in sizes else f"pure[{self.random.choice([1, 9])}]" if size == 2 else self.gate(1)
-            lines.append(f"let {names} = {function} {names};")
-        results = given + data
-        return "{ " + " ".join([*lines, pack(self.take(results, len(results)) if self.chance(20) else results)]) + " }"
-
-
-class ScriptWriter(Chooser):
-    def __init__(self, random, language):
-        super().__init__(random)
-        self.language = language
-        self.measurements = 0
-
-    def program(self):
-        qubits = ["a", "b", "c"][: self.random.randint(2, 3)]
-        head = f"qubits {', '.join(qubits)};\n" + (
-            "coefficients uniform;\n" if self.language == "qgcl" and self.chance(35) else ""
-        )
-        body = [self.commands(qubits, 1)[0], self.conditional(qubits, 2, True)[0], self.commands(qubits, 1)[0]]
-        return head + "\n".join(body)
-
-    def commands(self, qubits, depth):
-        """The text and its number of histories. It ends with the same names alive."""
-        lines, histories = [], 1
-        for _ in range(self.random.randint(0, 3)):
-            kind = self.random.choice(["gate", "gate", "meas", "qif", "if", "own"]) if self.measurements < 5 else "gate"
-            self.measurements += kind in ("meas", "if", "own")
-            if kind == "own" and self.language == "vac":
-                new = self.name("n")
-                old = self.random.choice([new, *qubits])
-                lines += [f"new {new};", self.commands([*qubits, new], 0)[0], f"discard {old};"]
-                lines += [f"new {old}; CX({new}, {old}); discard {new};"] if old != new else []
-            elif kind == "own" and self.chance(40) and depth < 1:
-                lines.append("abort;")
-            elif kind == "meas" and qubits:
-                lines.append(f"meas {self.random.choice(qubits)};")
-                histories *= 2
-            elif kind in ("qif", "if") and qubits and depth:
-                text, inner = self.conditional(qubits, depth, kind == "qif")
-                lines.append(text)
-                histories *= inner
-            else:
-                size = min(len(qubits), self.random.randint(1, 2))
-                lines.append(f"{self.gate(size) if size else 'phase[0.8]'}{pack(self.take(list(qubits), size))};")
-        return " ".join(lines), histories
-
-    def conditional(self, qubits, depth, quantum):
-        qubit, arms, counts = self.random.choice(qubits), [], []
-        for _ in range(2):
-            text, histories = self.commands([name for name in qubits if name != qubit or not quantum], depth - 1)
-            arms.append(f"{{ {text} }}")
-            counts.append(histories)
-            if quantum and self.language == "qgcl" and self.chance(30):
-                vector = random_isometry(np.random.default_rng(self.random.randrange(99)), histories, 1)
-                arms[-1] += f" with {matrix_text(vector.T)[1:-1]}"
-        text = f"{'qif' if quantum else 'if meas'} {qubit} {arms[0]} else {arms[1]}"
-        return text, counts[0] * counts[1] if quantum else sum(counts)
-
-
-def qif_programs():
-    return st.randoms(use_true_random=True).map(lambda random: QifWriter(random).program())
-
-
-def order_programs():
-    return st.randoms(use_true_random=True).map(lambda random: OrderWriter(random).program())
-
-
-def scripts(language):
-    return st.randoms(use_true_random=True).map(lambda random: ScriptWriter(random, language).program())

@@ -1,0 +1,60 @@
+"""Reads the compiler's own forms of a circuit as string diagrams."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from qifc.checking.wiring import Conditions, Wiring
+from qifc.circuit.circuit import Measure, Reset
+from qifc.circuit.ops import NOWHERE, Op
+from qifc.core.gates import ONE_QUBIT
+from qifc.denotation.allowance import Allowance
+from qifc.denotation.tensor import Array
+from qifc.export.listing import Line, Listing, Named
+
+PER_GATE = 20  # the work of reading a gate, and of fusing it
+GATES = {name.lower(): gate for name, gate in ONE_QUBIT.items()}
+
+
+def read_listing(listing: Listing, allowance: Allowance) -> Wiring:
+    wiring = Wiring(listing.layout["inputs"])
+    wiring.phase(np.exp(1j * (listing.phase or 0)))
+    _read(listing.lines, (), wiring, allowance)
+    return wiring
+
+
+def read_gates(ops: Sequence[Op], inputs: Iterable[int], allowance: Allowance) -> Wiring:
+    allowance.spend(PER_GATE * len(ops))
+    wiring = Wiring(list(inputs))
+    for target, matrix, controls in ops:
+        if target == NOWHERE:
+            wiring.phase(matrix[0])
+        else:
+            wiring.gate(np.array(matrix, dtype=complex).reshape(2, 2), (target,), controls)
+    return wiring
+
+
+def _read(lines: Sequence[Line], when: Conditions, into: Wiring, allowance: Allowance) -> None:
+    allowance.spend(PER_GATE * len(lines))
+    for line in lines:
+        if isinstance(line, Named):
+            controls = tuple(zip(line.qubits, line.controls, strict=False))
+            into.gate(_matrix(line.name, line.angles), line.qubits[len(controls) :][::-1], controls, when)
+        elif isinstance(line, Measure):
+            into.measure(line.qubit, line.bit)
+        elif isinstance(line, Reset):
+            into.reset(line.qubit)
+        else:
+            _read(line.then, (*when, (line.bit, 1)), into, allowance)
+            _read(line.otherwise, (*when, (line.bit, 0)), into, allowance)
+
+
+@lru_cache(maxsize=256)
+def _matrix(name: str, angles: tuple[float, ...]) -> Array:
+    """In Qiskit's order, with the first qubit least significant. Only a basis or a backend brings other gates."""
+    if name in GATES:
+        return np.array(GATES[name](*angles), dtype=complex).reshape(2, 2)
+    from qifc.export.qiskit import standard_gates
+
+    return np.asarray(standard_gates()[name].base_class(*angles).to_matrix())
