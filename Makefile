@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench test-peers
+.PHONY: run test lint bench soak test-peers
 
 run: .venv/has-base
 	@echo "|-> goes through two measurements and is read in the X basis, where it is 1."
@@ -19,6 +19,9 @@ lint: .venv/has-dev
 bench: .venv/has-peers
 	$(BIN)/python -m compileall -q qifc
 	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: .venv/has-dev
+	PYTHONPATH=tests $(BIN)/python -m soak $(ARGS)
 
 test-peers: .venv/has-dev .venv/has-peers
 	$(BIN)/pytest -q -m peers

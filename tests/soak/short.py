@@ -1,0 +1,146 @@
+"""Every short circuit over a small alphabet, through each pass over gates, against plain numpy."""
+
+from functools import lru_cache
+from itertools import permutations
+from random import Random
+
+import numpy as np
+
+from qifc.circuit.circuit import Circuit, Measure, Reset, When
+from qifc.circuit.ops import NOWHERE, H, Op, X, Z, controlled, cx
+from qifc.optimise.dynamic import make_dynamic
+from qifc.optimise.flat.cancel import cancel
+from qifc.optimise.flat.propagate import propagate
+from qifc.optimise.flat.prune import prune
+from qifc.optimise.piece import Netlist
+from qifc.optimise.qif.sparing import control
+from qifc.optimise.settings import Settings
+from qifc.optimise.tidy import Tidier
+from qifc.synthesis.lower import lower
+
+WIRES = 3
+ALPHABET = [Op(wire, gate) for wire in range(WIRES) for gate in (X, Z, H, (1, 0, 0, 1j))]
+ALPHABET += [cx(*pair) for pair in permutations(range(WIRES), 2)]
+RESYNTHESISE = Tidier(Settings(frozenset(["resynthesise"])))
+
+
+def circuits(length, start=(), alphabet=ALPHABET):
+    """All that begin with `start` and have up to `length` gates, but for two symmetries.
+
+    Wires are numbered in the order of their first use, and neighbours that share no wire come in one order only.
+    """
+    yield start
+    used = max([wire for op in start for wire in op.wires], default=-1) + 1
+    for op in alphabet if len(start) < length else ():
+        new = [wire for wire in op.wires if wire >= used]
+        apart = start and set(op.wires).isdisjoint(start[-1].wires)
+        if new == list(range(used, used + len(new))) and not (apart and min(op.wires) < min(start[-1].wires)):
+            yield from circuits(length, (*start, op), alphabet)
+
+
+def _with_roles(ops, random):
+    """Some wires start in |0>, and some end discarded or read."""
+    order, inputs = random.sample(range(WIRES), WIRES), random.randint(0, WIRES)
+    ops = [Op(order[target], m, tuple((order[wire], v) for wire, v in controls)) for target, m, controls in ops]
+    outputs = tuple(wire for wire in range(WIRES) if random.random() < 0.7)
+    return Netlist(ops, inputs, outputs, (), frozenset(k for k in range(len(outputs)) if random.random() < 0.35))
+
+
+def _plain(ops, random):
+    return Netlist(list(ops), WIRES, tuple(range(WIRES)))
+
+
+def _under_control(ops, random):
+    return Netlist(controlled(ops, ((WIRES, random.randint(0, 1)),)), WIRES + 1, tuple(range(WIRES + 1)))
+
+
+def _share(netlist):
+    bare = [op._replace(controls=op.controls[1:]) for op in netlist.ops]
+    return netlist._replace(ops=control(bare, netlist.ops[0].controls[0], scratch=True)) if bare else netlist
+
+
+def _lower(netlist):
+    return netlist._replace(ops=lower(netlist.ops, netlist.inputs), clean=(netlist.inputs,))
+
+
+def _dynamic(netlist):
+    circuit = make_dynamic(Circuit(netlist.ops, WIRES, tuple(range(netlist.inputs)), netlist.outputs, ()), netlist.read)
+    return netlist._replace(ops=circuit.instructions, outputs=circuit.outputs)
+
+
+def _refit(netlist):
+    return Tidier(Settings(frozenset(["refit"]))).finished(netlist)
+
+
+# For each pass, how a list of gates is set before it.
+PASSES = {
+    "cancel": (_plain, cancel),
+    "propagate": (_with_roles, propagate),
+    "prune": (_with_roles, prune),
+    "resynthesise": (_with_roles, lambda netlist: RESYNTHESISE.lowered(RESYNTHESISE.tidy(netlist))),
+    "refit": (_with_roles, _refit),
+    "share": (_under_control, _share),
+    "lower": (_under_control, _lower),
+    "dynamic": (_with_roles, _dynamic),
+}
+
+
+def first_wrong(name, candidates, seed=0):
+    """The number of circuits tried, and the first that the pass gets wrong, if any."""
+    (setting, rewrite), random, tried = PASSES[name], Random(seed), 0
+    for tried, ops in enumerate(candidates, 1):
+        before = setting(ops, random)
+        after = rewrite(before)
+        if after != before and not _same(before, after):
+            return tried, before
+    return tried, None
+
+
+def _same(before, after):
+    exact = len(before.outputs) == max(before.inputs, WIRES) and not before.read
+    left, right = _kraus(before), _kraus(after)
+    if exact and all(isinstance(step, Op) for step in after.ops):
+        return np.abs(left[0] - right[0]).max() <= 1e-12
+    read = sum(1 << (len(before.outputs) - 1 - position) for position in before.read)
+    rows = np.repeat(np.arange(left.shape[1]), left.shape[2])
+    first, second = (flat.T @ flat.conj() for flat in (kraus.reshape(len(kraus), -1) for kraus in (left, right)))
+    return np.abs((first - second)[(rows[:, None] ^ rows) & read == 0]).max() <= 1e-12
+
+
+def _kraus(netlist):
+    """Indexed by what is discarded, the outputs and the inputs. Wire 0 is the least significant bit of a row."""
+    gates = [op for step in netlist.ops for op in getattr(step, "ops", [step]) if isinstance(op, Op)]
+    others = [step.qubit for step in netlist.ops if isinstance(step, Measure | Reset)]
+    size = max([netlist.inputs - 1, 0, *netlist.outputs, *others, *[wire for op in gates for wire in op.wires]]) + 1
+    branches = [({}, np.eye(2**size, 2**netlist.inputs, dtype=complex))]
+    for step in netlist.ops:
+        branches = [branch for bits, state in branches for branch in _step(step, bits, state, size)]
+    order = [*[wire for wire in range(size) if wire not in netlist.outputs], *netlist.outputs]
+    states = np.array([state for _, state in branches]).reshape(-1, *(2,) * size, 2**netlist.inputs)
+    states = states.transpose([0, *[size - wire for wire in order], size + 1])
+    return states.reshape(-1, 2 ** len(netlist.outputs), 2**netlist.inputs)
+
+
+def _step(step, bits, state, size):
+    if isinstance(step, Op):
+        return [(bits, _matrix(step, size) @ state)]
+    if isinstance(step, When):
+        for op in step.ops if all(bits[bit] == value for bit, value in step.conditions) else ():
+            state = _matrix(op, size) @ state
+        return [(bits, state)]
+    zero, one = (_matrix(Op(step.qubit, part), size) @ state for part in ((1, 0, 0, 0), (0, 0, 0, 1)))
+    if isinstance(step, Measure):
+        return [({**bits, step.bit: 0}, zero), ({**bits, step.bit: 1}, one)]
+    return [(bits, zero), (bits, _matrix(Op(step.qubit, X), size) @ one)]
+
+
+@lru_cache(maxsize=4096)
+def _matrix(op, size):
+    if op.target == NOWHERE:
+        return op.matrix[0] * np.eye(2**size)
+    matrix = np.eye(2**size, dtype=complex)
+    for low in range(2**size):
+        if not low >> op.target & 1 and all(low >> wire & 1 == value for wire, value in op.controls):
+            high = low | 1 << op.target
+            matrix[low, low], matrix[low, high], matrix[high, low], matrix[high, high] = op.matrix
+    return matrix
