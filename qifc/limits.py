@@ -1,12 +1,10 @@
 """Bounds on the work that one program may ask for, and the guard that every stage runs under."""
 
-import gc
-import os
-import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import NamedTuple
 
+from qifc import host
 from qifc.diagnostics.error import QifError
 from qifc.diagnostics.source import Span
 
@@ -38,7 +36,7 @@ class Limits(NamedTuple):
 
     @property
     def memory_bytes(self) -> int:
-        return self.memory * MIB or _machine_memory() // 2
+        return self.memory * MIB or host.memory() // 2
 
     def require_memory(self, needed: int, job: str, advice: str) -> None:
         if needed > self.memory_bytes:
@@ -53,17 +51,6 @@ def show_bytes(count: int) -> str:
     return f"{count / 1024**power:.4g} {('bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB')[power]}"
 
 
-def _machine_memory() -> int:
-    total = 8 * 1024 * MIB
-    with suppress(AttributeError, OSError, ValueError):
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    # A container's quota is what the OOM killer goes by.
-    for quota in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError), open(quota) as file:
-            total = min(total, int(file.read()))
-    return total
-
-
 @contextmanager
 def guarded(limits: Limits, file: str) -> Iterator[None]:
     """Runs a stage: allows deep recursion, and turns exhaustion into a `limit` error about `file`.
@@ -72,11 +59,9 @@ def guarded(limits: Limits, file: str) -> Iterator[None]:
     stages recurse through plain calls and list comprehensions, never through generators or `map`.
     The cycle collector is paused, as it would rescan millions of acyclic terms again and again.
     """
-    frames, collecting = sys.getrecursionlimit(), gc.isenabled()
-    sys.setrecursionlimit(max(frames, min(FRAMES_PER_LEVEL * limits.depth + 1000, 2**30)))
-    gc.disable()
     try:
-        yield
+        with host.deep_recursion(min(FRAMES_PER_LEVEL * limits.depth + 1000, 2**30)), host.collector_paused():
+            yield
     except QifError as error:
         error.about(file)
         raise error.with_traceback(None) from None
@@ -84,7 +69,3 @@ def guarded(limits: Limits, file: str) -> Iterator[None]:
         raise limits.exceeded("depth", "the program nests too deeply").about(file) from None
     except MemoryError:
         raise QifError("limit", "the machine ran out of memory", file=file) from None
-    finally:
-        sys.setrecursionlimit(frames)
-        if collecting:
-            gc.enable()

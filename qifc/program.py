@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from qifc import host
 from qifc.core import types
 from qifc.core.kets import KETS, parse_kets
 from qifc.diagnostics.error import QifError
@@ -150,8 +151,6 @@ class Program:
         self_check: str = "auto",
     ) -> Compiled:
         """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
-        from threadpoolctl import threadpool_limits
-
         from qifc.checking.fallback import Recipe
         from qifc.compiled import Compiled
         from qifc.compiler import build
@@ -176,8 +175,7 @@ class Program:
                 return make(recipe._replace(settings=None))
             return compiled, partial(compiled._read, compiled._listing)
 
-        # Sums split over threads round differently, and the output must not depend on the number of cores.
-        with self._guard(), threadpool_limits(1, "blas"):
+        with self._guard(), host.one_blas_thread:
             check = self._self_check(self_check, measure=measure)
             exact = check.promise.exact  # then there is nothing to measure
             recipe = Recipe(Settings(exact=exact) if optimise else None, dynamic and not exact)
@@ -214,7 +212,8 @@ class Program:
             wires, result = self._signature
             kets = "0" * len(wires) if input is None else parse_kets(input, wires)
             job = Job(self._tree, kets, self._bools, shots, method, rates is not None, dynamic)
-            plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
+            with host.one_blas_thread:
+                plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.running.aer import sample
 
             counts = sample(plan, listing, shots, seed, rates, self._limits, progress)

@@ -5,6 +5,7 @@ The circuit is read back by Qiskit's own readers, so a fault in export shows as 
 
 import io
 import json
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from qifc.limits import MIB, Limits
 
 TRIALS = 4
 WHOLE_CHANNEL_MIB = 128  # beyond this, random inputs are much quicker
+_READER = threading.Lock()  # the OpenQASM 3 parser shares its caches between threads
 
 
 class Verdict(NamedTuple):
@@ -50,7 +52,8 @@ def read_back(exported: bytes, format_: str) -> tuple[QuantumCircuit, dict[str, 
         return circuit, circuit.metadata["qifc"]
     text = exported.decode()
     comment = next(line for line in text.splitlines() if line.startswith("// qifc: "))
-    return (qasm3 if format_ == "qasm3" else qasm2).loads(text), json.loads(comment.removeprefix("// qifc: "))
+    with _READER:
+        return (qasm3 if format_ == "qasm3" else qasm2).loads(text), json.loads(comment.removeprefix("// qifc: "))
 
 
 def verify(

@@ -1,6 +1,5 @@
 """Runs a plan on Aer."""
 
-import logging
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +9,7 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 
+from qifc import host
 from qifc.diagnostics.error import QifError
 from qifc.export.listing import Listing
 from qifc.export.qiskit import to_circuit
@@ -18,6 +18,7 @@ from qifc.running.noise import Noise
 from qifc.running.plan import Plan
 
 MAX_BATCH = 1_000_000  # Aer keeps every sample of a batch in memory
+QUIET = host.quiet("qiskit_aer")
 
 Progress = Callable[[int, int], None]  # shots done, and shots in all
 
@@ -51,17 +52,13 @@ def sample(
 
 
 def _execute(simulator: AerSimulator, circuit: Any, shots: int, seed: int) -> dict[str, int]:
-    logger = logging.getLogger("qiskit_aer")
-    level = logger.level
-    logger.setLevel(logging.ERROR)  # a failure is reported below
     try:
-        result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
+        with QUIET:
+            result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
         status = result.status
         counts = dict(result.data(0).get("counts", {})) if result.success else {}
     except QiskitError as error:
         status, counts = error.message, {}
-    finally:
-        logger.setLevel(level)
     if sum(counts.values()) != shots:
         message = f"Aer could not simulate these {circuit.num_qubits} qubits: {' '.join(str(status).split())}"
         raise QifError("simulation", message, help="try another `--method`, or `qifc eval`")
