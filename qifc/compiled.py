@@ -47,7 +47,7 @@ class Compiled:
         elif {"u", "cx"} == set(basis):
             self._listing = listed(lowered(flat), only_u=True)
         else:
-            from qifc.export.qiskit import in_basis
+            from qifc.export.basis import in_basis
 
             self._listing = in_basis(map(listed, (lowered(flat), flat)), basis)
 

@@ -1,13 +1,15 @@
 """Exports mean the same to other readers. `make test-peers` also runs them in QDK and pyqasm."""
 
+import io
 from collections import Counter
 
 import openqasm3
 import pytest
-from oracle import CASES, assert_close, circuit_choi, layout_of
-from qiskit import qasm2, qasm3
+from oracle import CASES, assert_close, circuit_choi, circuit_isometry, layout_of
+from qiskit import qasm2, qasm3, qpy
 
 import qifc
+from qifc.export.qiskit import standard_gates
 
 # Each has one certain outcome, which a wrong phase under a control would change.
 PHASES = {
@@ -96,3 +98,22 @@ def test_qdk_and_pyqasm(source, outcome, options):
     module.unroll()
     circuit = transpile(qasm3.loads(pyqasm.dumps(module)), AerSimulator(), optimization_level=0)
     assert compiled.results(AerSimulator().run(circuit, shots=20).result().get_counts()).counts == {outcome: 20}
+
+
+ENTANGLING = [name for name, gate in standard_gates().items() if gate.num_qubits == 2 and name != "swap"]
+
+
+@pytest.mark.parametrize("name", ENTANGLING)
+def test_any_entangling_gate_makes_a_basis(name):
+    program = qifc.loads("def main(a, b) = CX(U[1, 2, 3] a, RX[0.3] (T b))")
+    compiled = program.compile(basis=f"u,{name}", measure=False)
+    assert set(compiled.stats()["gates"]) <= {"u", name}
+    assert_close(circuit_isometry(compiled.circuit, compiled.circuit.metadata["qifc"]), program.meaning().kraus[0])
+    assert program.verify(basis=f"u,{name}", measure=False)
+    assert program.verify(basis=f"u,{name}", format="qasm2")
+
+
+def test_qpy_has_the_oldest_version_that_qiskit_writes():
+    program = qifc.loads("def main(a, y) = if meas a { RY[1] y } else { y }")
+    assert qpy.get_qpy_version(io.BytesIO(program.compile(dynamic=True).export("qpy"))) == 13
+    assert program.verify(dynamic=True, format="qpy")

@@ -1,22 +1,18 @@
-"""Listings to Qiskit circuits and back, and the uses of Qiskit's transpiler."""
+"""Listings to Qiskit circuits and back, for backends and for QPY."""
 
 import io
-import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
-from qiskit.circuit import CircuitInstruction, EquivalenceLibrary, Gate, IfElseOp, Parameter
-from qiskit.circuit.equivalence_library import StandardEquivalenceLibrary
-from qiskit.circuit.library import UGate, get_standard_gate_name_mapping
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.transpiler import PassManager, Target
-from qiskit.transpiler.passes import BasisTranslator, Optimize1qGatesDecomposition, UnrollCustomDefinitions
+from qiskit.transpiler import Target
 
 from qifc.circuit.circuit import Measure, Reset
-from qifc.diagnostics.error import QifError, did_you_mean
+from qifc.diagnostics.error import QifError
 from qifc.export.listing import If, Line, Listing, Named, walk
 
 # Level 1 keeps small angles and swaps, and input qubits must not be borrowed as if they were clean.
@@ -88,41 +84,10 @@ def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) 
     return lines
 
 
-def _relisted(circuit: QuantumCircuit, source: Listing) -> Listing:
+def relisted(circuit: QuantumCircuit, source: Listing) -> Listing:
     lines = _lines(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
     phase = None if source.phase is None else float(circuit.global_phase)
     return Listing(lines, phase, circuit.num_qubits, circuit.num_clbits, source.layout)
-
-
-@cache
-def _identities() -> EquivalenceLibrary:
-    """Qiskit's, and the one that it lacks for a basis of RY and RZ."""
-    library, (theta, phi, lam) = EquivalenceLibrary(base=StandardEquivalenceLibrary), map(Parameter, "tfl")
-    euler = QuantumCircuit(1, global_phase=(phi + lam) / 2)
-    euler.rz(lam, 0)
-    euler.ry(theta, 0)
-    euler.rz(phi, 0)
-    library.add_equivalence(UGate(theta, phi, lam), euler)
-    return library
-
-
-def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
-    """The first of the listings that exact identities can rewrite. `transpile` would fall back on approximation."""
-    for name in basis:
-        if name not in standard_gates():
-            advice = did_you_mean(name, standard_gates()) or "use Qiskit's names, as in `--basis u,cx`"
-            raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
-    gates, library = sorted({*basis, "measure", "reset", "if_else"}), _identities()
-    passes = [
-        UnrollCustomDefinitions(library, gates),
-        BasisTranslator(library, gates),
-        Optimize1qGatesDecomposition(gates),
-    ]
-    for listing in listings:
-        with suppress(QiskitError):
-            return _relisted(PassManager(passes).run(to_circuit(listing)), listing)
-    advice = "any circuit fits a basis with all one-qubit gates and an entangling one, such as `u,cx` or `rz,sx,cz`"
-    raise QifError("basis", f"found no exact way to write the circuit in `{','.join(basis)}`", help=advice)
 
 
 def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircuit]:
@@ -139,7 +104,7 @@ def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircui
         layout["inputs"] = [start[qubit] for qubit in layout["inputs"]]
         layout.update({key: [end[qubit] for qubit in layout[key]] for key in ("outputs", "postselect")})
     circuit.metadata = {"qifc": layout}
-    return _relisted(circuit, listing._replace(layout=layout)), circuit
+    return relisted(circuit, listing._replace(layout=layout)), circuit
 
 
 def gate_declaration(name: str, *, exact: bool) -> str:
@@ -165,8 +130,7 @@ def gate_declaration(name: str, *, exact: bool) -> str:
 
 
 def to_qpy(circuit: QuantumCircuit) -> bytes:
+    """In the oldest version that Qiskit writes, so that an older Qiskit reads it. A listing needs nothing newer."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        qpy.dump(circuit, buffer)
+    qpy.dump(circuit, buffer, version=qpy.QPY_COMPATIBILITY_VERSION)
     return buffer.getvalue()
