@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from qifc import arguments
 from qifc.checking.fallback import SelfCheck
 from qifc.checking.reading import read_listing
 from qifc.circuit.circuit import Circuit
@@ -14,6 +16,7 @@ from qifc.core.types import Type
 from qifc.denotation.allowance import Allowance
 from qifc.denotation.diagram import Channel
 from qifc.diagnostics.error import QifError
+from qifc.export import FORMATS
 from qifc.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
 from qifc.export.qasm import to_qasm
 from qifc.limits import guarded
@@ -92,14 +95,15 @@ class Compiled:
         return wiring.laid_out(listing.layout, measured=self._promise.measured, exact=self._promise.exact)
 
     def qasm(self, version: int = 3) -> str:
-        if version not in (2, 3):
-            raise ValueError("the OpenQASM version is 2 or 3")
-        return to_qasm(self._listing if version == 3 else self._elementary, version)
+        if not isinstance(version, Real) or version not in (2, 3):
+            raise arguments.refused("version", "2 or 3", version)
+        with guarded(self._check.limits, self._check.file):
+            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self._elementary, 2)
 
     def export(self, format: str) -> bytes:
         """The bytes that `qifc compile --format` writes."""
-        if format != "qpy":
-            return self.qasm({"qasm3": 3, "qasm2": 2}.get(format, 0)).encode()
+        if arguments.one_of(format, FORMATS, "format") != "qpy":
+            return self.qasm(3 if format == "qasm3" else 2).encode()
         from qifc.export.qiskit import to_circuit, to_qpy
 
         return to_qpy(to_circuit(self._elementary))  # QPY would give other controlled gates a random name
@@ -117,7 +121,7 @@ class Compiled:
             "checked": self._checked,
         }
 
-    def results(self, counts: Mapping[str, int]) -> Result:
+    def results(self, counts: Mapping[str, int] | Mapping[int, int]) -> Result:
         """Turns a backend's raw counts for `circuit` into the program's outcomes."""
         from qifc.result import decode
 

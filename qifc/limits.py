@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from qifc import host
+from qifc import arguments, host
 from qifc.diagnostics.error import QifError
 from qifc.diagnostics.source import Span
 
@@ -23,12 +23,11 @@ class Limits(NamedTuple):
 
     @staticmethod
     def of(overrides: Mapping[str, int] | None) -> "Limits":
-        for name, value in (overrides or {}).items():
+        given = arguments.named(overrides, "limits")
+        for name in given:
             if name not in Limits._fields:
                 raise ValueError(f"there is no limit `{name}`; the limits are {', '.join(Limits._fields)}")
-            if value < 1:
-                raise ValueError(f"the limit `{name}` must be positive")
-        return Limits(**(overrides or {}))
+        return Limits(**{name: arguments.whole(value, name, 1) for name, value in given.items()})
 
     def exceeded(self, name: str, message: str, span: Span | None = None) -> QifError:
         advice = f"the limit is {getattr(self, name):,}; if this is meant, raise it with `--limit {name}=N`"

@@ -9,11 +9,13 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qifc import host
+from qifc import arguments, host
 from qifc.core import types
 from qifc.core.kets import KETS, parse_kets
 from qifc.diagnostics.error import QifError
+from qifc.diagnostics.source import Source
 from qifc.expand.defines import Defines
+from qifc.export import FORMATS
 from qifc.frontend import LANGUAGES, Front, Parsed, Request, language_of
 from qifc.limits import Limits, guarded
 from qifc.syntax.text import from_text, read_file
@@ -28,7 +30,6 @@ if TYPE_CHECKING:
     from qifc.machine.tree import Tree
     from qifc.result import Result
 
-FORMATS = ("qasm3", "qasm2", "qpy")
 STAGES = ("core", "unitary", "ir")
 VIEWS = ("circuit", "boxes")
 SELF_CHECKS = ("always", "auto", "never")
@@ -43,9 +44,9 @@ def load(
     limits: Mapping[str, int] | None = None,
 ) -> Program:
     """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
-    path, bounds = Path(path), Limits.of(limits)
-    language = _one_of(language or language_of(path), LANGUAGES, "language")
-    return open_program(Request(read_file(path, bounds), path, language, entry, dict(defines or {}), bounds, {}))
+    path, bounds = arguments.path(path, "path"), Limits.of(limits)
+    language = language_of(path) if language in (None, "") else language
+    return _opened(partial(read_file, path, bounds), path, language, entry, defines, bounds)
 
 
 def loads(
@@ -57,10 +58,17 @@ def loads(
     limits: Mapping[str, int] | None = None,
 ) -> Program:
     """Checks a program given as text. Its imports are relative to the working directory."""
-    bounds, language = Limits.of(limits), _one_of(language, LANGUAGES, "language")
-    return open_program(
-        Request(from_text(text, "<string>", bounds), None, language, entry, dict(defines or {}), bounds, {})
-    )
+    bounds = Limits.of(limits)
+    read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
+    return _opened(read, None, language, entry, defines, bounds)
+
+
+def _opened(
+    read: Callable[[], Source], path: Path | None, language: object, entry: str | None, defines: object, limits: Limits
+) -> Program:
+    chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
+    entry = None if entry is None else arguments.text(entry, "entry")
+    return open_program(Request(read(), path, chosen, entry, values, limits, {}))
 
 
 def open_program(request: Request) -> Program:
@@ -77,16 +85,12 @@ def missing_entry() -> QifError:
     return QifError("entry", "there is no `main`", help=advice)
 
 
-def _one_of(value: str, options: Sequence[str], what: str) -> str:
-    if value not in options:
-        raise ValueError(f"the {what} must be one of {', '.join(options)}, not {value!r}")
-    return value
-
-
 class Program:
     """A well-typed program. Get one from `load` or `loads`."""
 
     def __init__(self, request: Request, front: Front) -> None:
+        if not isinstance(request, Request):
+            raise ValueError("a program comes from `qifc.load(path)` or `qifc.loads(text)`")
         self._request = request
         self._limits = request.limits
         self._front = front
@@ -127,7 +131,9 @@ class Program:
         inputs, result = self._signature
         exact = self._front.coherent and not measure
         promise = Promise(self._front.channel, inputs, types.wires(result), measure, exact)
-        return SelfCheck(_one_of(mode, SELF_CHECKS, "self-check"), promise, self._limits, self._request.source.name)
+        return SelfCheck(
+            arguments.one_of(mode, SELF_CHECKS, "self_check"), promise, self._limits, self._request.source.name
+        )
 
     def emit(self, stage: str) -> str:
         """A stage of compilation as text: "core", "unitary" or "ir"."""
@@ -135,7 +141,7 @@ class Program:
         from qifc.machine.printer import show_tree
 
         with self._guard():
-            if _one_of(stage, STAGES, "stage") == "core":
+            if arguments.one_of(stage, STAGES, "stage") == "core":
                 return self._front.core()
             return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
 
@@ -156,9 +162,11 @@ class Program:
         from qifc.compiler import build
         from qifc.optimise.settings import Settings
 
-        if isinstance(basis, str):
-            basis = [name.strip().lower() for name in basis.split(",") if name.strip()]
-        target = getattr(backend, "target", backend)
+        optimise, measure = arguments.flag(optimise, "optimise"), arguments.flag(measure, "measure")
+        dynamic = arguments.flag(dynamic, "dynamic")
+        basis = None if basis is None else arguments.basis(basis)
+        max_qubits = None if max_qubits is None else arguments.whole(max_qubits, "max_qubits", 0)
+        target = None if backend is None else arguments.target(backend)
         if target is not None:
             if basis is not None:
                 raise ValueError("a backend has its own basis")
@@ -202,21 +210,25 @@ class Program:
         from qifc.running.plan import Job
         from qifc.running.trust import trusted_plan
 
-        if shots < 1 or (seed or 0) < 0:
-            raise ValueError("shots must be positive, and a seed cannot be negative")
-        method = None if method in (None, "automatic") else _one_of(str(method), METHODS, "method")
-        rates = Noise(*noise).checked() if noise is not None and any(noise) else None
+        shots, seed = arguments.whole(shots, "shots", 1), None if seed is None else arguments.whole(seed, "seed", 0)
+        method = None if method is None else arguments.one_of(method, ("automatic", *METHODS), "method")
+        dynamic = None if dynamic is None else arguments.flag(dynamic, "dynamic")
+        rates = Noise() if noise is None else Noise(*arguments.rates(noise)).checked()
+        if not (progress is None or callable(progress)):
+            raise arguments.refused("progress", "a function of the shots done and the shots in all", progress)
         with self._guard():
             if shots > self._limits.shots:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             kets = "0" * len(wires) if input is None else parse_kets(input, wires)
-            job = Job(self._tree, kets, self._bools, shots, method, rates is not None, dynamic)
+            job = Job(
+                self._tree, kets, self._bools, shots, None if method == "automatic" else method, any(rates), dynamic
+            )
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.running.aer import sample
 
-            counts = sample(plan, listing, shots, seed, rates, self._limits, progress)
+            counts = sample(plan, listing, shots, seed, rates if any(rates) else None, self._limits, progress)
             return decode(counts, plan.circuit, result)
 
     def meaning(self, input: str | None = None) -> Meaning:
@@ -239,15 +251,19 @@ class Program:
         """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
         from qifc.checking.verify import read_back, verify
 
+        arguments.one_of(format, FORMATS, "format")
         compiled = self.compile(**{"self_check": "never", **options})  # a fall-back would hide the fault
         with self._guard():
-            circuit, layout = read_back(compiled.export(_one_of(format, FORMATS, "format")), format)
+            circuit, layout = read_back(compiled.export(format), format)
             return verify(circuit, layout, compiled._promise, self._limits, with_phase=format != "qasm2")
 
     def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
         """Whether any program can tell the two apart."""
         from qifc.denotation.equivalence import compare, require_same_type
 
+        if not isinstance(other, Program):
+            raise arguments.refused("other", "a program from `qifc.load` or `qifc.loads`", other)
+        up_to_phase = arguments.flag(up_to_phase, "up_to_phase")
         with self._guard():
             require_same_type(self.type, other.type)
             return compare(self.meaning(), other.meaning(), up_to_phase)
@@ -256,8 +272,8 @@ class Program:
         """Qiskit's text drawing, or with "mpl" a matplotlib figure. The keywords are those of `compile`."""
         from qifc.pictures import circuits
 
-        _one_of(output, ("text", "mpl"), "output")
-        compiled = self.compile(**options) if _one_of(view, VIEWS, "view") == "circuit" else None
+        arguments.one_of(output, ("text", "mpl"), "output")
+        compiled = self.compile(**options) if arguments.one_of(view, VIEWS, "view") == "circuit" else None
         with self._guard():
             tree = self._tree
             circuit = circuits.boxes(tree) if compiled is None else circuits.named(compiled._listing, tree)

@@ -15,7 +15,8 @@ from qifc.cli.options import PATH, Reading, batch_options, compile_options, read
 from qifc.cli.outputs import STDIO
 from qifc.cli.terminal import say, shown
 from qifc.diagnostics.error import QifError
-from qifc.program import FORMATS, STAGES, Program
+from qifc.export import FORMATS
+from qifc.program import STAGES, Program
 
 SUFFIXES = {
     "qasm3": ".qasm",
@@ -87,7 +88,7 @@ def compile_(
     if output and out_dir:
         raise click.UsageError("give -o or --out-dir, not both")
     form = emit or format_ or ("qpy" if output and output.suffix.lower() == ".qpy" else "qasm3")
-    if form == "qpy" and not (output or out_dir) and sys.stdout.isatty():
+    if form == "qpy" and not (output or out_dir) and sys.stdout and sys.stdout.isatty():
         raise click.UsageError("QPY is binary: name a file with -o")
     batch = Batch(paths, reading, message_format)
     if batch.many and out_dir is None:

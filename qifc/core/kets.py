@@ -1,5 +1,6 @@
 """The states that kets and `--input` name."""
 
+from qifc.arguments import refused
 from qifc.diagnostics.error import QifError, plural
 
 KETS = {"0": (1.0, 0.0), "1": (0.0, 1.0), "+": (0.5**0.5, 0.5**0.5), "-": (0.5**0.5, -(0.5**0.5))}
@@ -7,6 +8,8 @@ KETS = {"0": (1.0, 0.0), "1": (0.0, 1.0), "+": (0.5**0.5, 0.5**0.5), "-": (0.5**
 
 def parse_kets(text: str, wires: list[str]) -> str:
     """One of 0 1 + - for each input wire, with or without the brackets of a ket."""
+    if not isinstance(text, str):
+        raise refused("input", 'a string with one of 0 1 + - for each wire, as in "0+"', text)
     kets = "".join(text.replace("−", "-").split()).removeprefix("|").rstrip(">⟩")
     example = f"give one of 0 1 + - for each, as in `--input {'0' * len(wires)}`" if wires else "leave it out"
     for ket in kets:
