@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -50,16 +51,17 @@ def _one_blas_thread() -> AbstractContextManager[object]:
     return limit
 
 
-def quiet(name: str) -> _Borrowed:
-    """Silences a library's logger, for failures that qifc reports itself."""
+def quiet(*names: str) -> _Borrowed:
+    """Silences a library's loggers, for failures that qifc reports itself."""
 
     @contextmanager
     def silenced() -> Iterator[None]:
-        logger = logging.getLogger(name)
-        level = logger.level
-        logger.setLevel(logging.CRITICAL + 1)
+        levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL + 1)
         yield
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
     return _Borrowed(silenced)
 
@@ -112,3 +114,21 @@ def _quota_files() -> Iterator[Path]:
     for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
         own = Path(groups[controller].lstrip("/"))
         yield from [CGROUPS / controller / folder / name for folder in (own, *own.parents)]
+
+
+@contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Holds back Ctrl-C, and a request to terminate, until the end. Only the main thread is ever interrupted."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    arrived: list[int] = []
+    numbers = signal.SIGINT, signal.SIGTERM
+    handlers = [signal.signal(number, lambda number, _: arrived.append(number)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+    if arrived:
+        signal.raise_signal(arrived[0])

@@ -10,7 +10,7 @@ import click
 from qifc.cli.building import check, compile_, verify
 from qifc.cli.exact import equiv, evaluate, sweep
 from qifc.cli.showing import draw, run
-from qifc.cli.terminal import internal, report, say, tolerate_any_encoding
+from qifc.cli.terminal import internal, report, say, stand_in_for_closed_stderr, tolerate_any_encoding
 from qifc.diagnostics.error import QifError
 from qifc.version import VERSION
 
@@ -49,6 +49,7 @@ def qifc() -> None:
 
 
 def main() -> None:
+    stand_in_for_closed_stderr()
     tolerate_any_encoding()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
     # One program makes millions of objects and little garbage, so collecting it, also at exit, only takes time.

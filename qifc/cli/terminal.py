@@ -8,8 +8,8 @@ import signal
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TextIO
 
 import click
 
@@ -49,8 +49,33 @@ def tolerate_any_encoding() -> None:
             stream.reconfigure(errors="qifc")
 
 
-def say(text: object, error: bool = False) -> None:
-    print(text, file=sys.stderr if error else sys.stdout, flush=True)
+def stand_in_for_closed_stderr() -> None:
+    """`print` would send the diagnostics to standard output instead, among the results."""
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+
+
+@contextmanager
+def standard_output() -> Iterator[TextIO]:
+    if sys.stdout is None:
+        raise QifError("io", "standard output is closed", help="leave it open, or send it to a file")
+    try:
+        yield sys.stdout
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        sys.stdout = None  # or Python would try again as it exits, and print a traceback
+        raise QifError("io", f"cannot write to standard output: {(error.strerror or str(error)).lower()}") from None
+
+
+def say(text: object, *, error: bool = False) -> None:
+    if error:
+        with suppress(OSError):  # there is nowhere left to complain
+            print(text, file=sys.stderr, flush=True)
+        return
+    with standard_output() as stream:
+        print(text, file=stream)
 
 
 def shown(name: str) -> str:
