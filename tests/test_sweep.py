@@ -86,7 +86,7 @@ def test_dask_cluster(cli):
     from distributed import LocalCluster
 
     arguments = (NOISE, "--over", "p=0:1:4", "--metric", "holevo")
-    with LocalCluster(1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         assert table(cli, *arguments, "--scheduler", cluster.scheduler_address) == table(cli, *arguments)
 
 
@@ -97,7 +97,7 @@ def test_workers_need_not_see_the_files(write):
     library = write("lib.qif", "param t = 0 def turn = RY[t]")
     request = qifc.load(write("a.qif", 'import "lib.qif" def main = turn |0>'))._request
     library.unlink()
-    assert measure(request, ["probabilities"], None, {"t": np.pi}) == ({"P(1)": 1}, None)
+    assert measure(request, ["probabilities"], None, {"t": np.pi}) == ({"P(1)": 1}, None, [])
 
 
 def test_progress_bar_shows_on_a_terminal_alone(process):

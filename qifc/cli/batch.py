@@ -1,5 +1,6 @@
 """Runs one command over many files and folders, going on after a failure."""
 
+import gc
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -81,6 +82,7 @@ class Batch:
         if len(self.targets) > 1:
             from qifc.executors import run_all
 
+            gc.enable()  # the garbage of many files does add up
             outcomes = run_all(process, self.targets, lambda target, error: Outcome(target, error=error), jobs)
         for outcome in outcomes:
             self._params |= outcome.params

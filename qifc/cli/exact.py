@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import json
 import os
-import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
 from qifc.cli import outputs
 from qifc.cli.options import PATH, Reading, input_option, jobs_option, json_option, reading_options
-from qifc.cli.terminal import abruptly, progress_bar, report, say
-from qifc.diagnostics.error import Note, QifError, plural
+from qifc.cli.terminal import abruptly, progress_bar, report, say, standard_output
+from qifc.diagnostics.error import Note, QifError, QifWarning, plural
+from qifc.diagnostics.warn import warn
 from qifc.expand.defines import evaluate_defines
 from qifc.frontend import Parsed, Request
 from qifc.limits import guarded
@@ -51,7 +52,8 @@ def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, r
         np.save(buffer := io.BytesIO(), array)
         outputs.write(output, buffer.getvalue(), outputs.inputs_of(program._request))
     if as_json:
-        _print_json(meaning, array)
+        with standard_output() as stream:
+            _print_json(meaning, array, stream)
     elif text is not None:
         say(text)
 
@@ -68,14 +70,14 @@ def _array(meaning: Meaning, required: bool) -> Array | None:
     return meaning.kraus
 
 
-def _print_json(meaning: Meaning, array: Array | None) -> None:
+def _print_json(meaning: Meaning, array: Array | None, stream: TextIO) -> None:
     """Row by row, as a matrix takes many times its size as Python lists."""
 
     def write_matrix(matrix: Array) -> None:
         for opening, part in (('{"re": [', matrix.real), ('], "im": [', matrix.imag)):
             for index, row in enumerate(part):
-                sys.stdout.write((", " if index else opening) + json.dumps((row + 0.0).tolist()))
-        sys.stdout.write("]}")
+                stream.write((", " if index else opening) + json.dumps((row + 0.0).tolist()))
+        stream.write("]}")
 
     fields: dict[str, object] = {"type": str(meaning.type), "wires": meaning.wires}
     if meaning.kind == "state":
@@ -84,9 +86,9 @@ def _print_json(meaning: Meaning, array: Array | None) -> None:
         say(json.dumps(fields))
         return
     whole = array.ndim == 2
-    sys.stdout.write(json.dumps(fields)[:-1] + (', "matrix": ' if whole else ', "kraus": ['))
+    stream.write(json.dumps(fields)[:-1] + (', "matrix": ' if whole else ', "kraus": ['))
     for index, matrix in enumerate([array] if whole else array):
-        sys.stdout.write(", " if index else "")
+        stream.write(", " if index else "")
         write_matrix(matrix)
     say("}" if whole else "]}")
 
@@ -160,7 +162,7 @@ def sweep(
 ) -> int:
     """Tabulate exact figures over one param, or a grid of two."""
     from qifc.executors import run_all
-    from qifc.sweep.points import measure, parse_axes, points
+    from qifc.sweep.points import failed, measure, parse_axes, points
 
     try:
         axes = parse_axes(over, reading.limits)
@@ -174,14 +176,17 @@ def sweep(
     for path in filter(None, (output, plot)):
         outputs.refuse_inputs(path, outputs.inputs_of(request))
 
-    rows, failures = [], list[QifError]()
+    gc.enable()  # the garbage of many points does add up
+    work, note = partial(measure, request, metrics, kets), lambda text: say(f"note: {text}", error=True)
+    rows, failures, warnings = [], list[QifError](), dict[object, QifWarning]()
     with progress_bar("points") as progress:
         progress(0, len(grid))
-        for row, failure in run_all(
-            partial(measure, request, metrics, kets), grid, lambda _, e: ({}, e), jobs, scheduler
-        ):
-            rows.append(row)
-            failures += [failure] if failure else []
+        for outcome in run_all(work, grid, failed, jobs, scheduler=scheduler, note=note):
+            rows.append(outcome.row)
+            failures += [outcome.error] if outcome.error else []
+            for warning in outcome.warnings:  # once for each place, whatever the params
+                if warnings.setdefault((warning.file, warning.line, warning.column), warning) is warning:
+                    warn(warning)
             progress(len(rows), len(grid))
     if not any(rows):
         raise failures[0]

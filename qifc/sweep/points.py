@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 from qifc.core.origin import show_value
-from qifc.diagnostics.error import Note, QifError
+from qifc.diagnostics.error import Note, QifError, QifWarning
+from qifc.diagnostics.warn import warnings_to
 from qifc.expand.arithmetic import StaticFault, real
 from qifc.expand.defines import static_value
 from qifc.frontend import Request
@@ -47,15 +49,25 @@ def points(axes: Axes) -> list[dict[str, float]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def measure(
-    request: Request, metrics: Sequence[str], kets: str | None, point: dict[str, float]
-) -> tuple[Row, QifError | None]:
-    """The figures that could be found, and the first reason why one could not."""
+class Measured(NamedTuple):
+    row: Row  # the figures that could be found
+    error: QifError | None = None  # the first reason why one could not
+    warnings: Sequence[QifWarning] = ()
+
+
+def failed(point: dict[str, float], error: QifError) -> Measured:
+    error.notes.append(Note("at " + ", ".join([f"{name} = {show_value(value)}" for name, value in point.items()])))
+    return Measured({}, error)
+
+
+def measure(request: Request, metrics: Sequence[str], kets: str | None, point: dict[str, float]) -> Measured:
     from qifc.sweep.metrics import figures
 
     row: Row = {}
+    warnings: list[QifWarning] = []
     try:
-        program = open_program(request._replace(defines={**request.defines, **point}))
+        with warnings_to(warnings.append):
+            program = open_program(request._replace(defines={**request.defines, **point}))
         inputs = program._signature[0]
         meanings = {}
         for metric in sorted(metrics, key=lambda metric: metric != "success"):
@@ -69,6 +81,5 @@ def measure(
                 meanings[of_state] = program.meaning((kets or "0" * len(inputs)) if of_state else None)
             row |= figures(metric, meanings[of_state])
     except QifError as error:
-        error.notes.append(Note("at " + ", ".join([f"{name} = {show_value(value)}" for name, value in point.items()])))
-        return row, error.about(request.source.name)
-    return row, None
+        return failed(point, error.about(request.source.name))._replace(row=row, warnings=warnings)
+    return Measured(row, None, warnings)
