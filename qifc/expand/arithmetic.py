@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 ROUNDING = 1e-12  # `1 - 0.3 - 0.7` is not quite zero, and its square root should still exist
+EXACT, ROUNDED = 1e-8, 1e-5  # by how much a gate, a channel or a state may miss: silently, and with a warning
 MAX_BITS = 1023  # so that every integer has a float
 
 

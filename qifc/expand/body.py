@@ -8,7 +8,7 @@ from qifc.core.origin import Origin, label
 from qifc.diagnostics.error import Note, QifError
 from qifc.diagnostics.source import Span
 from qifc.expand.modules import Item
-from qifc.expand.static import Evaluator, Value, builtin_gate, wrong_count
+from qifc.expand.static import NUMBERS, Evaluator, Value, builtin_gate, wrong_count
 from qifc.expand.unknown import unknown_name
 from qifc.limits import Limits
 from qifc.syntax import tree
@@ -25,6 +25,8 @@ class Program(Protocol):
     def reference(
         self, item: Item, name: tree.Name, values: tuple[Value, ...], origin: Origin | None
     ) -> terms.Definition: ...
+
+    def state(self, amplitudes: Value, span: Span) -> terms.Term: ...
 
 
 class BodyExpander:
@@ -112,6 +114,10 @@ class BodyExpander:
             if values:
                 raise wrong_count(name, (), len(values), span)
             return terms.Constant(CONSTANTS[name], span)
+        if item is None and name == "ket" and values and not isinstance(values[0], NUMBERS):
+            if len(values) != 1:
+                raise wrong_count(name, ("amplitudes",), len(values), span)
+            return self._program.state(values[0], span)
         if item is None or isinstance(item.syntax, tree.Param):
             is_register = any(local.startswith(name + "[") for local in self._scope)
             raise self._unknown(self._bound_name(node) if is_register else name, span)

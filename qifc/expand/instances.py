@@ -1,12 +1,15 @@
 """Instantiates a program's items, once for each list of static arguments."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qifc.core import terms
 from qifc.core.gates import Gate
 from qifc.core.origin import Origin, label, traced
-from qifc.diagnostics.error import Note, QifError, did_you_mean
+from qifc.diagnostics.error import QifError, QifWarning, did_you_mean
 from qifc.diagnostics.source import Span
+from qifc.diagnostics.warn import warn
 from qifc.expand.arithmetic import StaticFault
 from qifc.expand.body import BodyExpander
 from qifc.expand.defines import Defines, evaluate_defines
@@ -56,6 +59,7 @@ class Instances:
         self._params: dict[Item, Value] = {}
         self._done: dict[tuple[Item, tuple[Any, ...]], terms.Definition | None] = {}
         self._depth = 0
+        self._warned: set[Span] = set()
 
     def param(self, item: Item) -> None:
         assert isinstance(item.syntax, tree.Param)
@@ -81,7 +85,7 @@ class Instances:
         statics.bound.update(zip(item.formals, values, strict=True))
         body = BodyExpander(self, item, statics, origin)
         try:
-            term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else _matrix(item, statics)
+            term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else self._matrix(item, statics)
             if isinstance(term, terms.Channel) or (isinstance(term, terms.Unitary) and term.gate.custom is not None):
                 self.work += (term.kraus if isinstance(term, terms.Channel) else term.gate.matrix()).size // 2
             body.check_size(item.syntax.span)
@@ -104,7 +108,7 @@ class Instances:
             raise QifError("limit", f"`{label(name, values)}` refers to itself without end", span, help=advice)
         if self._depth >= self.limits.depth:
             error = self.limits.exceeded("depth", f"the recursion of `{name}` goes too deep", span)
-            error.notes.append(Note("a recursion needs a `static if` that ends it"))
+            error.help = f"a recursion needs a `static if` that ends it; {error.help}"
             raise error
         if len(self._done) >= self.limits.instances:
             raise self.limits.exceeded("instances", "the program instantiates too many definitions", span)
@@ -126,17 +130,40 @@ class Instances:
 
         return Evaluator(self.limits, outer)
 
+    def _matrix(self, item: Item, statics: Evaluator) -> terms.Unitary | terms.Channel:
+        from qifc.expand.exact import as_kraus, as_unitary
 
-def _matrix(item: Item, statics: Evaluator) -> terms.Unitary | terms.Channel:
-    from qifc.expand.matrices import as_kraus, as_unitary, qubits
-
-    syntax = item.syntax
-    try:
+        syntax = item.syntax
+        name, span = syntax.name, syntax.span
         if isinstance(syntax, tree.GateDef):
-            matrix = as_unitary(statics.value(syntax.matrix), syntax.name)
-            return terms.Unitary(Gate(syntax.name, qubits(len(matrix)), (), matrix), syntax.span)
+            return _custom(name, self._exact(partial(as_unitary, statics.value(syntax.matrix), name), span), span)
         assert isinstance(syntax, tree.ChannelDef)
         operators = [statics.value(operator) for operator in syntax.operators]
-        return terms.Channel(as_kraus(operators, syntax.name), syntax.span)
-    except StaticFault as fault:
-        raise located(fault, syntax.span) from None
+        return terms.Channel(self._exact(partial(as_kraus, operators, name), span), span)
+
+    def state(self, amplitudes: Value, span: Span) -> terms.Term:
+        """`ket[v]` is a gate applied to |0…0>."""
+        from qifc.expand.exact import as_preparation
+
+        gate = _custom("ket", self._exact(partial(as_preparation, amplitudes), span), span)
+        self.work += len(amplitudes) ** 2 // 2
+        self.definitions.append(definition := terms.Definition("ket", (), gate, [], 1, span, None))
+        zeros = tuple([terms.Ket("0", span) for _ in range(gate.gate.qubits)])
+        return terms.Apply(
+            terms.Reference(definition, span), zeros[0] if len(zeros) == 1 else terms.Tuple(zeros, span), span
+        )
+
+    def _exact(self, make: Callable[[Span], tuple[Value, QifWarning | None]], span: Span) -> Value:
+        """Warns once for each place, however many instances it has."""
+        try:
+            value, warning = make(span)
+        except StaticFault as fault:
+            raise located(fault, span) from None
+        if warning is not None and span not in self._warned:
+            self._warned.add(span)
+            warn(warning)
+        return value
+
+
+def _custom(name: str, matrix: Value, span: Span) -> terms.Unitary:
+    return terms.Unitary(Gate(name, len(matrix).bit_length() - 1, (), matrix), span)

@@ -1,5 +1,6 @@
-"""Matrices as static values, and the checks that make one a gate or a channel."""
+"""Matrices as static values."""
 
+from collections.abc import Callable
 from functools import reduce
 from math import prod
 from typing import Any
@@ -11,10 +12,10 @@ from qifc.expand.arithmetic import StaticFault, integer
 from qifc.limits import Limits
 
 Array = NDArray[np.complex128]
-TOLERANCE = 1e-8
+SINGULAR = 1e-6  # of the largest singular value
 
 
-def _shape(matrix: Array) -> str:
+def shape_of(matrix: Array) -> str:
     return " × ".join(map(str, matrix.shape))
 
 
@@ -30,14 +31,30 @@ def require_matrix(value: Any, role: str) -> Array:
 
 
 def stack(entries: list[Any], limits: Limits) -> Array:
-    """The value of `[a, b, …]`: a row of numbers, or a matrix of such rows."""
+    """The value of `[a, b, …]`: a row of numbers, a matrix of such rows, or a list of matrices."""
     _bounded(len(entries), limits)
     shapes = {np.shape(entry) for entry in entries}
     if len(shapes) > 1:
-        raise StaticFault("the rows of a matrix must be equally long")
-    if len(shapes.pop()) > 1:
+        are_matrices = all(len(shape) == 2 for shape in shapes)
+        raise StaticFault(
+            "the matrices of a list must have one shape"
+            if are_matrices
+            else "the rows of a matrix must be equally long"
+        )
+    if len(shapes.pop()) > 2:
         raise StaticFault("the entries of a matrix must be numbers", "build a larger matrix with `kron(A, B)`")
     return np.array(entries, dtype=complex)
+
+
+def operators_of(values: list[Any]) -> Array:
+    """Several Kraus operators, or one list of them."""
+    if len(values) == 1 and np.ndim(values[0]) == 3:
+        return np.asarray(values[0])
+    first, *others = [require_matrix(value, "a Kraus operator") for value in values]
+    for other in others:
+        if other.shape != first.shape:
+            raise StaticFault(f"the Kraus operators differ in shape: {shape_of(first)} and {shape_of(other)}")
+    return np.array([first, *others])
 
 
 def kron(factors: list[Any], limits: Limits) -> Array:
@@ -54,11 +71,11 @@ def combine(symbol: str, left: Any, right: Any) -> Array:
     with np.errstate(all="ignore"):
         if symbol in "+-" and both:
             if left.shape != right.shape:
-                raise StaticFault(f"cannot combine a {_shape(left)} and a {_shape(right)} matrix with `{symbol}`")
+                raise StaticFault(f"cannot combine a {shape_of(left)} and a {shape_of(right)} matrix with `{symbol}`")
             return _finite(left + right if symbol == "+" else left - right)
         if symbol == "*" and both:
             if left.ndim != 2 or right.ndim != 2 or left.shape[1] != right.shape[0]:
-                raise StaticFault(f"cannot multiply a {_shape(left)} by a {_shape(right)} matrix")
+                raise StaticFault(f"cannot multiply a {shape_of(left)} by a {shape_of(right)} matrix")
             return _finite(left @ right)
         if symbol == "*":
             return _finite(left * complex(right) if isinstance(left, np.ndarray) else complex(left) * right)
@@ -78,42 +95,38 @@ def _finite(matrix: Any) -> Array:
     return np.asarray(matrix, dtype=complex)
 
 
-def qubits(dimension: int) -> int:
-    return dimension.bit_length() - 1
+def nearest_isometry(matrix: Array) -> Array:
+    """In Frobenius norm: the isometry of the polar decomposition."""
+    left, sizes, right = np.linalg.svd(matrix, full_matrices=False)
+    if len(sizes) < matrix.shape[1] or sizes[-1] <= SINGULAR * sizes[0]:
+        raise StaticFault(
+            "some input is taken to 0, so no one exact value is nearest", "is a row or an operator missing?"
+        )
+    return np.asarray(left @ right)
 
 
-def as_unitary(value: Any, name: str) -> Array:
-    matrix = require_matrix(value, f"the gate `{name}`")
-    rows, columns = matrix.shape
-    if rows != columns or rows.bit_count() != 1:
-        advice = "a gate on n qubits has 2^n rows and as many columns"
-        raise StaticFault(f"`{name}` is a {_shape(matrix)} matrix, so it is no gate", advice, "not-unitary")
-    message = f"`{name}` is not unitary: U†U misses the identity by"
-    return _isometry(matrix, message, "not-unitary", "its columns must be orthogonal unit vectors")
+def _only(values: list[Any], name: str) -> Array:
+    if len(values) != 1:
+        raise StaticFault(f"`{name}` takes 1 argument, but is given {len(values)}")
+    return require_matrix(values[0], f"the argument of `{name}`")
 
 
-def as_kraus(values: list[Any], name: str) -> Array:
-    operators = [require_matrix(value, "a Kraus operator") for value in values]
-    rows, columns = operators[0].shape
-    for operator in operators:
-        if operator.shape != (rows, columns):
-            shapes = f"{_shape(operators[0])} and {_shape(operator)}"
-            raise StaticFault(f"the Kraus operators of `{name}` differ in shape: {shapes}")
-    if rows.bit_count() != 1 or columns.bit_count() != 1:
-        advice = "from n qubits to m qubits they have 2^m rows and 2^n columns"
-        raise StaticFault(f"the Kraus operators of `{name}` are {rows} × {columns}", advice)
-    message = f"`{name}` does not preserve the trace: the sum of K†K misses the identity by"
-    advice = "an operator that acts with probability p has the weight `sqrt(p)`"
-    return _isometry(np.concatenate(operators), message, "not-trace-preserving", advice).reshape(-1, rows, columns)
+def _nearest_unitary(values: list[Any], _: Limits) -> Array:
+    matrix = _only(values, "nearest_unitary")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise StaticFault(f"`nearest_unitary` takes a square matrix, but this is {shape_of(matrix)}")
+    return nearest_isometry(matrix)
 
 
-def _isometry(matrix: Array, message: str, code: str, advice: str) -> Array:
-    with np.errstate(all="ignore"):
-        defect = matrix.conj().T @ matrix - np.eye(matrix.shape[1])
-    miss = float(np.abs(np.nan_to_num(defect, nan=np.inf)).max())
-    if miss > TOLERANCE:
-        if miss < 0.03:
-            advice = "these look like rounded digits; write the exact values, such as `1 / sqrt(2)` for 0.707"
-        raise StaticFault(f"{message} {miss:.3g}", advice, code)
-    # A Newton step to the nearest isometry, so that a miss within the tolerance cannot grow with use.
-    return matrix if miss < 1e-14 else np.asarray(matrix - matrix @ defect / 2, dtype=complex)
+def _nearest_channel(values: list[Any], _: Limits) -> Array:
+    operators = operators_of(values)
+    return nearest_isometry(np.concatenate(operators)).reshape(operators.shape)
+
+
+FUNCTIONS: dict[str, Callable[[list[Any], Limits], Array]] = {
+    "kron": kron,
+    "dagger": lambda values, _: _only(values, "dagger").conj().T,
+    "array": lambda values, _: values[0] if len(values) == 1 else _only(values, "array"),  # numpy's repr has it
+    "nearest_unitary": _nearest_unitary,
+    "nearest_channel": _nearest_channel,
+}

@@ -12,6 +12,8 @@ from qifc.limits import Limits
 from qifc.syntax import static as syntax
 
 NUMBERS = (int, float, complex)
+ON_MATRICES = ("kron", "dagger", "array", "nearest_unitary", "nearest_channel")
+INVERSES = ("adj", "dag", "inv", "inverse", "invert")  # what other languages call it
 Value = Any  # one of NUMBERS or a numpy array; numpy is not imported until a matrix appears
 
 
@@ -60,6 +62,8 @@ class Evaluator:
                 if node.operator == "!":
                     return not self.truth(node.operand)
                 return -self.value(node.operand) if node.operator == "-" else self.value(node.operand)
+            if type(node) is syntax.Imaginary:
+                return self._imaginary(node)
             from qifc.expand.matrices import stack
 
             assert type(node) is syntax.Row
@@ -89,6 +93,19 @@ class Evaluator:
             return convert(value, role)
         except StaticFault as fault:
             raise located(fault, node.span) from None
+
+    def _imaginary(self, node: syntax.Imaginary) -> Value:
+        if self._names("i", node.span):
+            digits = node.span.text.strip("() ")[:-1]
+            advice = f"write `{digits} * i` for the product, or `{digits}j` for the imaginary number"
+            raise StaticFault(f"`{digits}i` is ambiguous, since `i` is a static value here", advice)
+        return node.value
+
+    def _names(self, name: str, span: Span) -> bool:
+        try:
+            return name in self.bound or self._outer(syntax.Symbol(name, (), span), self) is not None
+        except QifError:
+            return False
 
     def _symbol(self, node: syntax.Symbol) -> Value:
         if node.name in self.bound:
@@ -124,13 +141,13 @@ class Evaluator:
 
     def _function(self, node: syntax.Function) -> Value:
         name, values = node.name, [self.value(argument) for argument in node.arguments]
-        if name == "kron":
-            from qifc.expand.matrices import kron
+        if name in ON_MATRICES:
+            from qifc.expand import matrices
 
-            return kron(values, self.limits)
+            return matrices.FUNCTIONS[name](values, self.limits)
         if name not in FUNCTIONS:
             advice = f"a gate takes its angles in square brackets: `{name}[…]`" if name in QUBITS else None
-            advice = advice or did_you_mean(name, [*FUNCTIONS, "kron"])
+            advice = advice or did_you_mean("dagger" if name.lower() in INVERSES else name, [*FUNCTIONS, *ON_MATRICES])
             raise QifError("unknown-name", f"there is no static function `{name}`", node.span, help=advice)
         count, function = FUNCTIONS[name]
         if count not in (None, len(values)):

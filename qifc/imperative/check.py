@@ -6,8 +6,10 @@ from math import hypot, prod
 
 from qifc.core import commands
 from qifc.core.gates import QUBITS
-from qifc.diagnostics.error import Note, QifError, did_you_mean, plural
+from qifc.diagnostics.error import Note, QifError, QifWarning, did_you_mean, plural
 from qifc.diagnostics.source import Span
+from qifc.diagnostics.warn import warn
+from qifc.expand.arithmetic import EXACT, ROUNDED
 from qifc.expand.static import NUMBERS, builtin_gate, closed
 from qifc.expand.unknown import ALIASES
 from qifc.limits import Limits
@@ -126,12 +128,8 @@ class _Checker:
         gate = builtin_gate(name, [self._statics.value(angle) for angle in node.angles], node.span)
         if len(node.qubits) != gate.qubits:
             message = f"`{name}` acts on {plural(gate.qubits, 'qubit')}, but is given {len(node.qubits)}"
-            raise QifError(
-                "type-mismatch",
-                message,
-                node.span,
-                help=f"write `{name}({', '.join('abc'[: gate.qubits])});`",
-            )
+            advice = f"write `{name}{'[…]' if node.angles else ''}({', '.join('abc'[: gate.qubits])});`"
+            raise QifError("type-mismatch", message, node.span, help=advice)
         first: dict[str, Span] = {}
         for word in node.qubits:
             if first.setdefault(self._use(word), word.span) is not word.span:
@@ -157,10 +155,9 @@ class _Checker:
             del self._controls[qubit]
         for name in sorted(ends[0].keys() ^ ends[1].keys()):
             has, lacks = (node.then, node.otherwise) if name in ends[0] else (node.otherwise, node.then)
-            note, advice = (
-                Note("but not after this one", lacks.span),
-                f"`discard {name};` in both arms, or in neither",
-            )
+            note, advice = Note("but not after this one", lacks.span), f"`discard {name};` in both arms, or in neither"
+            if name not in start:
+                advice = f"end this arm with `discard {name};`, or give the other one a `new {name};`"
             message = f"the arms end with different qubits: `{name}` is alive after this one"
             raise QifError("branch-mismatch", message, has.span, [note], advice)
         before, after = (tuple([name for name in self._mentioned if name in alive]) for alive in (start, self.alive))
@@ -179,7 +176,10 @@ class _Checker:
         if not all(isinstance(value, NUMBERS) for value in values):
             raise QifError("static", "the coefficients of `with` must be numbers", node.with_span)
         norm = hypot(*map(abs, values))
-        if len(values) == count and abs(norm - 1) <= 1e-8:
+        if len(values) == count and abs(norm - 1) <= ROUNDED:
+            if abs(norm - 1) > EXACT:
+                message = f"the coefficients have norm {norm:.9g}, so they are divided by that"
+                warn(QifWarning("rounded", message, node.with_span, help="write exact values, such as `1 / sqrt(2)`"))
             return arm._replace(coefficients=tuple([complex(value) / norm for value in values]))
         listed = [history or "(no measurement)" for history in islice(_histories(body), LISTED)]
         note = Note(f"the arm's histories are, in order: {'; '.join(listed)}{'; …' if count > LISTED else ''}")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
+from math import inf
 from typing import Any, NamedTuple
 
 from lark import Token, Transformer
@@ -11,9 +13,18 @@ from qifc.diagnostics.error import QifError
 from qifc.diagnostics.source import Source, Span
 
 MAX_DIGITS = 300  # what a float can hold
+UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+PADDED = re.compile(rf"\s*([+-]?{UNSIGNED})\s*([+-]{UNSIGNED}j)")  # numpy lines up the parts of complex entries
 
 
 class Number(NamedTuple):
+    value: complex
+    span: Span
+
+
+class Imaginary(NamedTuple):
+    """As in `0.5i`, which could also be meant as a product."""
+
     value: complex
     span: Span
 
@@ -48,12 +59,24 @@ class Row(NamedTuple):
     span: Span
 
 
-Static = Number | Symbol | Function | Unary | Binary | Row
+Static = Number | Imaginary | Symbol | Function | Unary | Binary | Row
 Children = list[Any]
 
 
 def identifier(text: str) -> str:
     return str(text) if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+def _finite(text: str, span: Span) -> complex:
+    try:
+        value = complex(text[:-1] + "j") if text.endswith(("i", "j")) else float(text)
+    except ValueError:
+        advice = "put commas between the entries and between the rows"
+        advice = "print the whole matrix, with `print(M.tolist())`" if text == "..." else advice
+        raise QifError("syntax", f"this matrix has `{text}` where a number should be", span, help=advice) from None
+    if abs(value.real) == inf or abs(value.imag) == inf:
+        raise QifError("static", "this number is too large to be finite", span)
+    return value
 
 
 class StaticBuilder(Transformer[Token, Any]):
@@ -70,16 +93,23 @@ class StaticBuilder(Transformer[Token, Any]):
     def statics(self, children: Children) -> tuple[Static, ...]:
         return tuple(children)
 
-    def number(self, children: Children) -> Number:
+    def number(self, children: Children) -> Number | Imaginary:
         text, span = children[0], self.span(children[0])
         if text.isdigit():
             if len(text) > MAX_DIGITS:
                 raise QifError("limit", f"this integer has more than {MAX_DIGITS} digits", span)
             return Number(int(text), span)
-        value = complex(text) if text.endswith("j") else float(text)
-        if abs(value) == float("inf"):
-            raise QifError("static", "this number is too large to be finite", span)
-        return Number(value, span)
+        if text.endswith("i"):
+            return Imaginary(_finite(text, span), span)
+        return Number(_finite(text, span), span)
+
+    def grid(self, children: Children) -> Row:
+        span = self.span(children[0])
+        rows = re.findall(r"\[([^][]+)\]", children[0])
+        if not any(PADDED.sub("", row).strip() for row in rows):
+            rows = [PADDED.sub(r" \1\2", row) for row in rows]
+        numbers = [tuple([Number(_finite(entry, span), span) for entry in row.split()]) for row in rows]
+        return Row(tuple([Row(entries, span) for entries in numbers]), span)
 
     def symbol(self, children: Children) -> Symbol:
         return Symbol(identifier(children[0]), (), self.span(children[0]))
