@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection
 
+from qifc.core.gates import QUBITS
 from qifc.diagnostics.error import Note, QifError, did_you_mean
 from qifc.diagnostics.source import Span
 from qifc.expand.modules import Item
+from qifc.expand.static import INVERSES
 from qifc.syntax import tree
 
 # What other languages call things.
@@ -20,6 +22,7 @@ ALIASES = {
     "id": "I",
     "u3": "U",
 }
+CONTROLS = ("controlled", "control", "ctrl")
 
 
 def unknown_name(
@@ -52,6 +55,14 @@ def unknown_name(
         advice = f"to index `{name}`, take it apart first: `let {name}[0..n] = {name};`"
     elif name == "return":
         advice = "leave `return` out: the last expression of a block is its value"
+    elif name.lower() in CONTROLS and re.match(r" *\(? *[\w']", span.source.text[span.end : span.end + 9]):
+        advice = _controlled(span.source.text[span.end : span.end + 200])
+    elif name.lower() in (*INVERSES, "dagger", "adjoint"):
+        advice = "the inverse of a gate or a pure definition is written `adjoint S`"
+    elif name == "ket":
+        advice = "`ket` takes a list of amplitudes, as in `ket[[0.6, 0.8]]`"
+    elif name.startswith("C") and name[1:] in QUBITS:
+        advice = _controlled(name[1:] + span.text.removeprefix(name) + span.source.text[span.end : span.end + 200])
     elif name.lower() in ALIASES:
         advice = f"did you mean `{ALIASES[name.lower()]}`?"
     else:
@@ -59,6 +70,14 @@ def unknown_name(
             f"bind it first, as an argument or with `let {name} = …;`"
         )
     return QifError("unknown-name", f"there is no `{name}` here", span, notes, advice)
+
+
+def _controlled(text: str) -> str:
+    """`text` starts with the gate, and may go on with the control and the target."""
+    parts = re.match(r"[\s(]*([\w']+(?:\[[^]]*\])?)\)?\s*(?:\(\s*([^,()]+),\s*([^()]+|\([^()]*\))\))?", text)
+    gate, control, target = parts.groups() if parts else (None, None, None)
+    target = f"({target})" if target and "," in target and target[0] != "(" else target or "y"
+    return f"control is written with `qif`: `qif {control or 'c'} {{ {gate or 'H'} {target} }} else {{ {target} }}`"
 
 
 def _bound_on_previous_line(name: str, span: Span) -> bool:

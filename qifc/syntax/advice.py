@@ -1,152 +1,25 @@
-"""Explains a parse failure in terms of what the author probably meant."""
+"""Guesses what the author of a text that does not parse meant, and says how to write that."""
 
 import re
-import unicodedata
-from collections.abc import Callable
-from typing import NamedTuple
 
-import lark
+from qifc.syntax.failure import Fault
 
-from qifc.diagnostics.error import Note, QifError
-from qifc.diagnostics.source import Source, Span
-
-END = "$END"
-COMMENTS = re.compile(r'//[^\n]*|/\*[\s\S]*?\*/|"[^"\n]*"')
-LEXEME = re.compile(r"[\w']+|\|[01+\-]+[>⟩]|->|=>|/\*|\S")
-PAIRS = {"(": ")", "[": "]", "{": "}"}
 ITEMS = ("def", "gate", "channel", "param", "import")
 KEYWORDS = ("def", "let", "in", "qif", "if", "then", "else", "for", "static", "adjoint")
-KINDS = {"NAME": "a name", "NUMBER": "a number", "INT": "a number", "STRING": "a path in double quotes"}
-
-
-class Fault(NamedTuple):
-    found: str  # empty at the end of the file
-    expected: frozenset[str]  # as spelt, or by terminal name
-    before: str  # the text up to the fault, without comments or trailing space
-    after: str
-
-
-def explain(
-    error: "lark.UnexpectedToken | lark.UnexpectedCharacters",
-    source: Source,
-    text: str,
-    parser: lark.Lark,
-    advise: Callable[[Fault], str | None],
-) -> QifError:
-    ended = isinstance(error, lark.UnexpectedToken) and error.token.type == END
-    start = len(text) if ended else error.pos_in_stream or 0
-    before = COMMENTS.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text[:start]).rstrip()
-    lexeme = LEXEME.match(text, start)
-    found = lexeme[0] if lexeme else text[start : start + 1]
-    span = Span(source, start, start + len(found)) if found else Span(source, len(before), len(before))
-    if found == "/*":
-        return QifError("syntax", "this comment is never closed", span, help="end it with `*/`")
-    if found and not (found[0].isalnum() or " " < found[0] <= "~" or found[0] in "⊗⊸"):
-        return _strange_character(found[0], span)
-
-    fault = Fault(found, _expected(error, parser), before, text[start + len(found) :])
-    what = f"`{found}`" if found else "the end of the file"
-    opening = _unclosed(before)
-    if opening is not None and PAIRS[text[opening]] in fault.expected and found in ("", "def", *")]}"):
-        closer = PAIRS[text[opening]]
-        if not (found == "}" and ";" in fault.expected):
-            note = Note(f"this `{text[opening]}` is still open", Span(source, opening, opening + 1))
-            return QifError("syntax", f"expected `{closer}`, found {what}", span, [note], f"add `{closer}`")
-    advice = advise(fault)
-    if advice is None and ";" in fault.expected and _starts_statement(fault, text[len(before) : start]):
-        end = _end_of_let(before) if found == "}" else len(before)
-        message = f"expected `;` before {what}" if end == len(before) else "expected `;` at the end of this line"
-        return QifError("syntax", message, Span(source, end, end), help="end the statement with `;`")
-    wanted = _describe(fault.expected)
-    message = f"expected {wanted}, found {what}" if wanted else f"did not expect {what} here"
-    return QifError("syntax", message, span, help=advice)
-
-
-def _end_of_let(before: str) -> int:
-    """Where a `let` that runs into a `}` should have ended: its block's result was read as one more argument."""
-    depth, end = 0, len(before)
-    for token in reversed(list(re.finditer(r"[][(){}]|\blet\b|(?<=[\w')\]>⟩])[ \t]*\n", before))):
-        if token[0] == "let" and depth == 0:
-            return end
-        depth += (token[0] in ")]}") - (token[0] in "([{")
-        if token[0].endswith("\n") and depth == 0 and end == len(before):
-            end = token.start()
-        if depth < 0:
-            break
-    return len(before)
-
-
-def _starts_statement(fault: Fault, gap: str) -> bool:
-    return fault.found in ("", "}", "let", "for") or "\n" in gap or fault.before.endswith(("}", ")"))
-
-
-def _expected(error: "lark.UnexpectedToken | lark.UnexpectedCharacters", parser: lark.Lark) -> frozenset[str]:
-    """What could really come next. An LALR state alone also lists what fits in other contexts."""
-    state = error.interactive_parser.parser_state
-    table, accepted = state.parse_conf.states, set()
-    for terminal in table[state.position]:
-        stack = list(state.state_stack[-2000:])
-        while terminal.isupper() and stack and terminal in table[stack[-1]]:
-            action, rule = table[stack[-1]][terminal]
-            if action.name == "Shift" or len(rule.expansion) >= len(stack):
-                accepted.add(terminal)
-                break
-            del stack[len(stack) - len(rule.expansion) :]
-            stack.append(table[stack[-1]][rule.origin.name][1])
-    literal = {term.name: term.pattern.value for term in parser.terminals if term.pattern.type == "str"}
-    return frozenset(literal.get(name, name) for name in accepted)
-
-
-def _describe(expected: frozenset[str]) -> str | None:
-    if "def" in expected:
-        return None if "KET" in expected else "a definition"
-    closers = sorted(expected & {";", ",", ")", "]", "else", "in", "then", "=", ".", ".."})
-    if "LET" in expected:
-        return "an expression"
-    if "NUMBER" in expected:
-        return "a number or a static expression"
-    if "'" in expected:
-        return "a type"
-    if closers:
-        closers += sorted(expected & {"{", "}"})
-    elif "KET" in expected:
-        return "an expression"
-    options = closers or sorted(expected)
-    words = [KINDS.get(option, f"`{option.lower()}`") for option in options]
-    if not 0 < len(words) <= 4:
-        return None
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} or {words[-1]}"
-
-
-def _unclosed(before: str) -> int | None:
-    stack = []
-    for bracket in re.finditer(r"[][(){}]", before):
-        if bracket[0] in PAIRS:
-            stack.append(bracket.start())
-        elif stack:
-            stack.pop()
-    return stack[-1] if stack else None
-
-
-def _strange_character(char: str, span: Span) -> QifError:
-    if 0xDC80 <= ord(char) <= 0xDCFF:
-        message = f"the byte 0x{ord(char) - 0xDC00:02X} is not UTF-8, and its code page is unknown"
-        return QifError("syntax", message, span, help="save the file as UTF-8")
-    name = unicodedata.name(char, "a control character")
-    advice = {
-        "×": "write `*` for a product, or `⊗` for a pair",
-        "·": "write `*` for a product",
-        "→": "a function type is written `A -o B`",
-        "†": "write `adjoint U` for an inverse",
-        "√": "write `sqrt(x)`",
-        "⟩": "a ket is `|`, then some of `0 1 + -`, then `>`",
-    }.get(char, "delete it, or retype it in ASCII")
-    return QifError("syntax", f"unexpected character U+{ord(char):04X} ({name})", span, help=advice)
+LOGIC = {"&&": "and", "&": "and", "||": "or", "^": "xor", "!=": "xor"}
+KET = r"\|([01]+)[>⟩]"
+SUMMAND = re.compile(rf"\s*([+-]?)\s*([0-9.]+[ij]?)?\s*\*?\s*{KET}")
+LOOK = 200  # characters to each side of a fault
+LISTED = 3  # qubits of a sum of kets whose amplitudes fit in a help line
 
 
 def shared_advice(fault: Fault) -> str | None:
     if fault.found == "#":
         return "a comment starts with `//`"
+    if fault.found[:1] in tuple("[0123456789") and {",", "]"} <= fault.expected:
+        return "separate the entries with commas, as in `[[0, 1], [1, 0]]`"
+    if fault.found == ";" and {",", "]"} <= fault.expected:
+        return "each row of a matrix has its own brackets, as in `[[0, 1], [1, 0]]`"
     if fault.found == "*" and fault.before.endswith("*"):
         return "a power is written `a ^ b`"
     if fault.found == "=" and "COMPARE" in fault.expected and "{" in fault.expected:
@@ -156,6 +29,15 @@ def shared_advice(fault: Fault) -> str | None:
 
 def qif_advice(fault: Fault) -> str | None:
     found, expected, before = fault.found, fault.expected, fault.before
+    if "KET" in expected and (advice := _superposition(fault) or _logic(fault)):
+        return advice
+    if found == "@" and re.search(r"\b(ctrl|inv)$", before):
+        return "write `qif c { H y } else { y }` for a controlled gate, and `adjoint H` for an inverse"
+    if found == "adjoint" and "NUMBER" in expected:
+        operand = re.match(r"\s*\(?\s*([\w']+(\[[^]]*\])?)", fault.after)
+        return f"`adjoint` is for terms; the adjoint of a matrix is `dagger({operand[1] if operand else '…'})`"
+    if found == "." and re.search(r"\b(np|numpy|math|cmath)$", before):
+        return f"leave out `{re.split(r'[^a-z]', before)[-1]}.`: functions such as `array` and `sqrt` are built in"
     if "else" in expected and not found.isdigit() and (before.endswith("}") or found in ("", "}", ";", "def")):
         return "both branches are needed; to do nothing, hand the qubits back: `else { y }`"
     if found[:1].isdigit() and "KET" in expected:
@@ -180,8 +62,61 @@ def qif_advice(fault: Fault) -> str | None:
         return "a `for` loop takes no `;` after its closing brace"
     if found in ("qif", "if", "\\", "λ") and "KET" in expected and not expected & {";", "def"}:
         return "as an argument or a condition this needs parentheses around it"
-    if found in KEYWORDS and "NAME" in expected and "KET" not in expected:
+    if found in KEYWORDS and "NAME" in expected and not expected & {"KET", "NUMBER"}:
         return f"`{found}` is a keyword; choose another name"
     if "def" in expected and "KET" not in expected and found not in ITEMS:
         return shared_advice(fault) or "a file is a list of definitions, as in `def main = H |0>`"
     return shared_advice(fault)
+
+
+def _left_operand(before: str) -> str:
+    """The expression that ends here, back to an open bracket or a separator."""
+    depth = 0
+    for token in reversed(list(re.finditer(r"[][(){},;=]|\b(?:q?if|in|then|else)\b|\.(?!\d)", before))):
+        depth += (token[0] in ")]}") - (token[0] in "([{")
+        if depth < 0 or (depth == 0 and token[0] not in "()[]{}"):
+            return before[token.end() :].strip()
+    return before.strip()
+
+
+def _right_operand(after: str) -> str:
+    depth = 0
+    for token in re.finditer(r"[][(){},;\n&^]|\|\||//|\b(?:in|then|else|def)\b|$", after):
+        depth += (token[0] in ("(", "[")) - (token[0] in (")", "]"))
+        if depth < 0 or (depth == 0 and token[0] not in (")", "]")):
+            return after[: token.start()].strip()
+    return "…"
+
+
+def _logic(fault: Fault) -> str | None:
+    """For an operator of another language between bools."""
+    operator = re.match(r"&&?|\|\|(?![01+-]+[>⟩])|\^|[!=]=|[!~]", fault.found + fault.after)
+    if operator is None:
+        return None
+    left = _left_operand(fault.before[-LOOK:]) or "…"
+    right = _right_operand((fault.found + fault.after)[operator.end() : LOOK]) or "…"
+    if operator[0] in ("!", "~"):
+        return f"a bool is negated with `not ({right})`"
+    if operator[0] in ("==", "!=") and right in ("0", "1", "true", "false"):
+        holds = (operator[0] == "==") == (right in ("1", "true"))
+        return f"a bool is itself the condition: write `{left if holds else f'not ({left})'}`"
+    call = f"{LOGIC[operator[0]]}({left}, {right})" if operator[0] in LOGIC else f"not (xor({left}, {right}))"
+    static = "; to compare static values, use `static if`" if operator[0] in ("==", "!=") else ""
+    return f"bools are combined by functions: write `{call}`{static}"
+
+
+def _superposition(fault: Fault) -> str | None:
+    """For a weighted sum of kets, as it is written on paper."""
+    left, right = _left_operand(fault.before[-LOOK:]), _right_operand((fault.found + fault.after)[:LOOK])
+    text = f"{left} {right}"
+    if not re.search(rf"{KET}\s*[+-].*{KET}", text):
+        return None
+    summands = SUMMAND.findall(text)
+    sizes = {len(bits) for _, _, bits in summands}
+    if SUMMAND.sub("", text).strip() or len(sizes) > 1 or max(sizes) > LISTED:
+        return "a superposition is written by its amplitudes, as in `ket[[0.6, 0.8]]` or `ket[[1, 1j] / sqrt(2)]`"
+    amplitudes = ["0"] * 2 ** max(sizes)
+    for sign, weight, bits in summands:
+        amplitudes[int(bits, 2)] = sign.strip("+") + (weight or "1")
+    norm = "" if any(weight for _, weight, _ in summands) else f" / sqrt({len(summands)})"
+    return f"a superposition is written by its amplitudes: `ket[[{', '.join(amplitudes)}]{norm}]`"

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple, cast
 
 from qifc.diagnostics.source import Source, Span
-from qifc.syntax.advice import Fault, shared_advice
+from qifc.syntax.advice import shared_advice
+from qifc.syntax.failure import Fault
 from qifc.syntax.parser import HERE, Parser
 from qifc.syntax.static import Children, Static, StaticBuilder, identifier
 

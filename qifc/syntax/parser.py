@@ -14,8 +14,9 @@ import lark
 
 from qifc.diagnostics.source import Source
 from qifc.syntax import tree
-from qifc.syntax.advice import Fault, explain, qif_advice
+from qifc.syntax.advice import qif_advice
 from qifc.syntax.builder import QifBuilder
+from qifc.syntax.failure import Fault, explain
 from qifc.syntax.static import Static, StaticBuilder
 from qifc.syntax.text import straighten
 

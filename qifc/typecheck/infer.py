@@ -10,7 +10,7 @@ from qifc.diagnostics.error import QifError
 from qifc.diagnostics.source import Span
 from qifc.limits import Limits
 from qifc.typecheck import messages
-from qifc.typecheck.typing import Checked, Demand, Shared, Typing
+from qifc.typecheck.typing import Checked, Demand, Shared, Typing, Use
 from qifc.typecheck.unify import generalise, resolve, unify
 
 LINEAR = QBITS | ARROWS  # what cannot be copied or dropped
@@ -41,8 +41,9 @@ class Inference:
         count = len(definition.binders)
         self._types: list[Type] = [UNIT] * count
         self._levels = [0] * count  # how many branches enclose each binder
-        self._uses: list[list[Span]] = [[] for _ in range(count)]
+        self._uses: list[list[Use]] = [[] for _ in range(count)]
         self._trail: list[int] = []  # the variables used so far in the open branches
+        self._parameters: set[int] = set()
         self._level = 0
         self._coherent = False  # inside a branch of a `qif`
         self._origin = definition.origin
@@ -91,7 +92,7 @@ class Inference:
         for number in sorted(copies, key=lambda number: not copies[number]):
             self._origin = binders[number].origin
             if copies[number]:
-                complain = partial(messages.used_twice, binders[number], self._uses[number])
+                complain = partial(messages.used_twice, binders[number], self._uses[number], number in self._parameters)
             else:
                 complain = partial(messages.unused, binders, number)
             self._demand(self._types[number], LINEAR, complain)
@@ -116,7 +117,7 @@ class Inference:
     def _infer(self, term: terms.Term) -> Type:
         if type(term) is terms.Var:
             number = term.number
-            self._uses[number].append(term.span)
+            self._uses[number].append((term.span, self._origin))
             if self._level:
                 self._trail.append(number)
             if self._coherent:
@@ -135,6 +136,7 @@ class Inference:
                 return types.product([self._infer(part) for part in term.parts])
             case terms.Lambda():
                 argument = self._pattern(term.pattern)
+                self._parameters.update(_bound(term.pattern))
                 result = self._infer(term.body)
                 return arrow(head(argument), head(result))
             case terms.Block():
@@ -280,7 +282,7 @@ class Inference:
                 self._trail += [number] * len(most)
             if not (first and second):
                 binder = self._definition.binders[number]
-                complain = partial(messages.branch_mismatch, term, binder.name, most[0], bool(first))
+                complain = partial(messages.branch_mismatch, term, binder.name, most[0][0], bool(first))
                 self._demand(self._types[number], LINEAR, complain)
                 # A forgotten variable is usually why the types of the branches differ, so it goes first.
                 if head(self._types[number]).holds & LINEAR:
@@ -291,18 +293,24 @@ class Inference:
         self._demand(then, ARROWS, partial(messages.higher_order_branch, term))
         return types.product([QBIT, then]) if term.quantum else then
 
-    def _branch(self, term: terms.Term) -> tuple[Type, dict[int, list[Span]]]:
+    def _branch(self, term: terms.Term) -> tuple[Type, dict[int, list[Use]]]:
         """Infers a branch, and takes back its uses of outer variables: the other branch makes them again."""
         mark = len(self._trail)
         self._level += 1
         type_ = self._infer(term)
         self._level -= 1
-        uses: dict[int, list[Span]] = {}
+        uses: dict[int, list[Use]] = {}
         for number in reversed(self._trail[mark:]):
             if self._levels[number] <= self._level:
                 uses.setdefault(number, []).append(self._uses[number].pop())
         del self._trail[mark:]
         return type_, {number: spans[::-1] for number, spans in reversed(uses.items())}
+
+
+def _bound(pattern: terms.Pattern) -> list[int]:
+    if isinstance(pattern, terms.Group):
+        return [number for part in pattern.parts for number in _bound(part)]
+    return [pattern] if isinstance(pattern, int) else _bound(pattern.pattern)
 
 
 def _complain(complain: Callable[[Type], QifError], origin: Origin | None, type_: Type) -> QifError:

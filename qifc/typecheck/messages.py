@@ -3,12 +3,15 @@
 from collections.abc import Callable, Mapping
 
 from qifc.core import terms, types
+from qifc.core.origin import Origin
 from qifc.core.types import ARROWS, BOOL, QBIT, Arrow, Tensor, Type, head
 from qifc.diagnostics.error import Note, QifError
 from qifc.diagnostics.source import Span
-from qifc.typecheck.typing import Typing
+from qifc.typecheck.typing import Typing, Use
 
 Typings = Mapping[terms.Definition, Typing]
+AS_QUBIT = "return the outcome as a qubit, as in `let f = \\q. if meas q { |1> } else { |0> };`"
+FOR_A_BOOL = "pass a qubit in its place, made before the qif with `if b { |1> } else { |0> }`, and measure it after"
 DEEDS = {
     "meas": "measures",
     "discard": "discards",
@@ -58,7 +61,9 @@ def not_a_function(term: terms.Apply, found: Type) -> QifError:
         advice = "a function cannot be its own argument"
         return QifError("type-mismatch", "this would need a type that contains itself", term.span, help=advice)
     advice = "the function comes first, as in `H q`; a pair is written `(a, b)`"
-    if isinstance(term.function, terms.Apply):
+    if head(found) is BOOL and (word := term.argument.span.text) in ("and", "or", "xor"):
+        advice = f"`{word}` goes first, and takes a pair: `{word}({term.function.span.excerpt()}, …)`"
+    elif isinstance(term.function, terms.Apply):
         advice = "there is one argument too many; to nest calls, use parentheses, as in `H (X q)`"
         if isinstance(head(found), Tensor):
             parts = (term.function.function, term.function.argument, term.argument)
@@ -124,17 +129,49 @@ def discarded_function(span: Span, found: Type) -> QifError:
     return QifError("type-mismatch", message, span, help="apply the function, and discard its result")
 
 
-def used_twice(binder: terms.Binder, uses: list[Span], found: Type) -> QifError:
-    name = binder.name
-    if found.holds & ARROWS:
-        message = f"`{name}` is used twice, but a function instance runs once"
-        advice = f"bind a second instance, as in `let {name.partition('[')[0]}2 = …;`, or refer to a `def`"
+def _turns(origin: Origin | None) -> list[Origin]:
+    """Of the loops around a use, the outermost first."""
+    turns = []
+    while origin is not None and origin.loop:
+        turns.append(origin)
+        origin = origin.parent
+    return turns[::-1]
+
+
+def _repeating_loop(uses: list[Use]) -> Note | None:
+    for first, second in zip(_turns(uses[0][1]), _turns(uses[1][1]), strict=False):
+        if first.span == second.span and first.values != second.values:
+            at = [f"`{turn.name} = {turn.values[0]}`" for turn in (first, second)]
+            return Note(f"this loop uses it at {at[0]}, and again at {at[1]}", first.span)
+    return None
+
+
+def used_twice(binder: terms.Binder, uses: list[Use], is_parameter: bool, found: Type) -> QifError:
+    name, (first, _), (second, _), loop = binder.name, uses[0], uses[1], _repeating_loop(uses)
+    stem, is_function = name.partition("[")[0], found.holds & ARROWS
+    if is_function and is_parameter and loop:
+        advice = f"a parameter is one instance: take one for each turn, `{stem}[0..n]`, and index them"
+    elif is_function and is_parameter:
+        advice = f"a parameter is one instance: take two functions, `{name}, {stem}2`, and use each once"
+    elif is_function and loop:
+        advice = f"move `let {name} = …;` into the loop, so that each turn makes an instance"
+    elif is_function:
+        advice = f"bind a second instance, as in `let {stem}2 = …;`, or refer to a `def`"
+    elif first.source.text[max(0, first.start - 20) : first.start].rstrip().endswith("qif") and not loop:
+        advice = f"`qif` holds its control and returns it, so use it after: `let ({name}, y) = qif {name} …;`"
+    elif loop:
+        advice = (
+            f"bind the result to the same name, as in `let {first.text} = H {first.text};`, so the next turn gets it"
+        )
     else:
-        message = f"`{name}` is used twice, but a qubit cannot be copied"
-        advice = f"each use gives the qubit back under a new binding, as in `let {name} = H {name};`"
-    if uses[0].source.text[max(0, uses[0].start - 20) : uses[0].start].rstrip().endswith("qif"):
-        advice = f"`qif` holds its control and returns it: `let ({name}, y) = qif {name} …;`"
-    return QifError("used-twice", message, uses[1], [Note("it is first used here", uses[0])], advice)
+        advice = (
+            f"bind what the first use gives back, as in `let {name} = H {name};`, or use a second qubit, such as `|0>`"
+        )
+    reason = "a function instance runs once" if is_function else "a qubit cannot be copied"
+    notes = [Note("it is first used here", first)] if first != second else []
+    return QifError(
+        "used-twice", f"`{name}` is used twice, but {reason}", second, notes + ([loop] if loop else []), advice
+    )
 
 
 def unused(binders: list[terms.Binder], number: int, found: Type) -> QifError:
@@ -168,7 +205,13 @@ def branch_mismatch(term: terms.Conditional, name: str, use: Span, in_then: bool
 
 def bool_in_qif(name: str, span: Span, found: Type) -> QifError:
     message = f"the type of `{name}` has `bool` in it, so it cannot stand in a qif branch"
-    advice = "keep the bool outside the qif; a function bound outside may read it, as in `let f = \\q. if b …;`"
+    function = head(found)
+    if not isinstance(function, Arrow):
+        advice = "keep the bool outside the qif; a function bound outside may read it, as in `let f = \\q. if b …;`"
+    elif function.left.holds & types.BOOLS:
+        advice = FOR_A_BOOL
+    else:
+        advice = f"{AS_QUBIT}, and measure it after the qif"
     return QifError("classical-in-qif", message, span, help=advice)
 
 
@@ -190,12 +233,14 @@ def _deed(term: terms.Term, typings: Typings) -> tuple[str, Span]:
 def classical_in_qif(term: terms.Term, typings: Typings) -> QifError:
     # Binding it outside would not help if a bool shows in its type.
     if isinstance(term, terms.Reference) and typings[term.definition].type.holds & types.BOOLS:
-        return bool_in_qif(term.span.excerpt(term.definition.name), term.span, BOOL)
+        return bool_in_qif(term.span.excerpt(term.definition.name), term.span, typings[term.definition].type)
     if isinstance(term, terms.Constant) and term.name in ("true", "not"):
         return bool_in_qif(term.name, term.span, BOOL)
     deed, place = _deed(term, typings)
     if not isinstance(term, terms.Reference):
         advice = "put this in a function bound before the qif, `let f = \\q. …;`, and use `f` once in each branch"
+        if isinstance(term, terms.Constant) and term.name == "meas":
+            advice = f"use a function bound before the qif, once in each branch; {AS_QUBIT}"
         return QifError("classical-in-qif", f"this {deed}, so it cannot stand in a qif branch", place, help=advice)
     name = term.span.excerpt(term.definition.name)
     notes = [] if place is term.span else [Note(f"it {deed.replace('is a channel', 'is declared')} here", place)]
@@ -221,6 +266,8 @@ def in_instance(term: terms.Reference, complain: Callable[[Type], QifError], fou
     """A demand of a polymorphic definition fails for this reference to it."""
     error = complain(found)
     name = term.definition.name
+    if error.code == "classical-in-qif":
+        error.help = FOR_A_BOOL
     if error.span is not None and error.span.source.builtin:
         error.span, error.message = term.span, f"in `{name}`: {error.message}"
     else:

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from qifc.core.origin import Origin
 from qifc.core.terms import Definition, Term
 from qifc.core.types import Type
 from qifc.diagnostics.error import QifError
+from qifc.diagnostics.source import Span
+
+Use = tuple[Span, Origin | None]  # of a variable: where, and in which turn of which loops
 
 
 class Demand(NamedTuple):
