@@ -84,17 +84,17 @@ def _basis_inputs(inputs, size):
     return state
 
 
-def circuit_choi(circuit, layout, wires):
+def circuit_choi(circuit, layout, wires, measured=True):
     """The channel up to the final measurements, which are checked against the layout and then left out."""
     inputs, outputs, tests = layout["inputs"], layout["outputs"], layout["postselect"]
     size, finals = circuit.num_qubits, {}
     for position, step in enumerate(circuit.data):
-        qubit = circuit.find_bit(step.qubits[0]).index
-        for other in step.qubits:
-            finals.pop(circuit.find_bit(other).index, None)
-        if step.name == "measure" and (outputs + tests)[circuit.find_bit(step.clbits[0]).index :][:1] == [qubit]:
-            finals[qubit] = position
-    skip = set(finals.values()) if len(finals) == len(outputs + tests) else ()
+        on = [circuit.find_bit(qubit).index for qubit in step.qubits]
+        for qubit in on:
+            finals.pop(qubit, None)
+        if step.name == "measure" and (outputs + tests)[circuit.find_bit(step.clbits[0]).index :][:1] == on:
+            finals[on[0]] = position
+    skip = set(finals.values()) if measured and len(finals) == len(outputs + tests) else ()
     state = _basis_inputs(inputs, size)
     matrix = np.zeros((2 ** len(wires),) * 2, dtype=complex)
     rest = [qubit for qubit in range(size) if qubit not in outputs + tests]
@@ -109,7 +109,7 @@ def circuit_choi(circuit, layout, wires):
 
 def compiled_choi(program, **options):
     circuit = program.compile(**options).circuit
-    return circuit_choi(circuit, circuit.metadata["qifc"], program.meaning().wires)
+    return circuit_choi(circuit, circuit.metadata["qifc"], program.meaning().wires, options.get("measure", True))
 
 
 def assert_close(found, expected, tolerance=1e-9):

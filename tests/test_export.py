@@ -117,3 +117,8 @@ def test_qpy_has_the_oldest_version_that_qiskit_writes():
     program = qifc.loads("def main(a, y) = if meas a { RY[1] y } else { y }")
     assert qpy.get_qpy_version(io.BytesIO(program.compile(dynamic=True).export("qpy"))) == 13
     assert program.verify(dynamic=True, format="qpy")
+
+
+def test_an_if_whose_gates_cancel_in_a_basis_is_left_out():
+    program = qifc.loads("def main(a, y) = if meas a { H (H y) } else { y }")
+    assert "if" not in program.compile(optimise=False, dynamic=True, basis="rx,ry,rzz").stats()["gates"]

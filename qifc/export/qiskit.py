@@ -7,7 +7,7 @@ from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
 from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target
 
@@ -28,6 +28,8 @@ def gate_of(line: Named) -> Gate:
     short = "c" * len(line.controls) + line.name
     if all(line.controls) and short in standard_gates():
         return standard_gates()[short].base_class(*line.angles)
+    if all(line.controls) and line.name == "p":  # before Qiskit 2.3, `control` gives this a name that Aer lacks
+        return MCPhaseGate(*line.angles, len(line.controls))
     state = sum([value << position for position, value in enumerate(line.controls)])
     base = standard_gates()[line.name].base_class(*line.angles)
     return base.control(len(line.controls), ctrl_state=state, annotated=False)
@@ -78,7 +80,8 @@ def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) 
             lines.append(Reset(on[0]))
         elif operation.name == "if_else":
             then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in operation.params)
-            lines.append(If(bits[circuit.find_bit(operation.condition[0]).index], then, otherwise))
+            if then or otherwise:  # its gates may have cancelled
+                lines.append(If(bits[circuit.find_bit(operation.condition[0]).index], then, otherwise))
         else:
             lines.append(Named(operation.name, tuple(map(float, operation.params)), tuple(on)))
     return lines

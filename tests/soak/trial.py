@@ -112,7 +112,7 @@ def _difference(program, compiled, circuit, layout, with_phase):
     meaning = program.meaning()
     if compiled._promise.exact and with_phase:
         return np.abs(circuit_isometry(circuit, layout) - meaning.kraus[0]).max()
-    return np.abs(circuit_choi(circuit, layout, meaning.wires) - meaning.matrix).max()
+    return np.abs(circuit_choi(circuit, layout, meaning.wires, compiled._promise.measured) - meaning.matrix).max()
 
 
 def _run(program, random, tally):
