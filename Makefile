@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench soak test-peers
+.PHONY: run test lint bench soak test-peers test-floors
 
 run: .venv/has-base
 	@echo "|-> goes through two measurements and is read in the X basis, where it is 1."
@@ -25,6 +25,15 @@ soak: .venv/has-dev
 
 test-peers: .venv/has-dev .venv/has-peers
 	$(BIN)/pytest -q -m peers
+
+test-floors: .venv-floors/has-dev
+	.venv-floors/bin/pytest -q -n 2
+
+.venv-floors/has-dev: pyproject.toml
+	$(PYTHON) -m venv .venv-floors
+	$(PYTHON) tests/floors.py > .venv-floors/constraints.txt
+	.venv-floors/bin/python -m pip install -q -c .venv-floors/constraints.txt -e ".[dev]"
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
