@@ -3,8 +3,8 @@
 The public interface is the names here, and what docs/python.md says of the objects that they return.
 """
 
-from qifc.diagnostics.error import QifError, QifWarning
-from qifc.program import Program, load, loads
+from qifc.api.program import Program, load, loads
+from qifc.support.diagnostics.error import QifError, QifWarning
 from qifc.version import VERSION
 
 __all__ = ["Program", "QifError", "QifWarning", "load", "loads"]

@@ -7,9 +7,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
-from qifc import frontend
+from qifc.api import frontend
 from qifc.cli.main import qifc
-from qifc.dilation.check import check_program
+from qifc.operational.dilation.check import check_program
 
 os.environ["QIFC_TRACEBACK"] = "1"  # a fault must fail the test, not become a diagnostic
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"

@@ -5,8 +5,8 @@ from functools import reduce
 
 import numpy as np
 
-from qifc.denotation.allowance import Allowance
-from qifc.denotation.tensor import Array, Tensor
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.tensor import Array, Tensor
 
 TOLERANCE = 1e-8
 RARE = 1e-4  # below this chance of success, the rounding in a circuit would swamp a relative comparison

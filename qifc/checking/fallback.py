@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeVar
 
 from qifc.checking.promise import Promise
 from qifc.checking.self_check import Checked, Finding, Read, examine
-from qifc.diagnostics.error import QifError, QifWarning
-from qifc.diagnostics.warn import warn
-from qifc.limits import Limits
-from qifc.optimise.piece import Rewrite
-from qifc.optimise.settings import Settings
+from qifc.circuits.forms.blocks import Rewrite
+from qifc.circuits.passes.settings import Settings
+from qifc.support.diagnostics.error import QifError, QifWarning
+from qifc.support.diagnostics.warn import warn
+from qifc.support.limits import Limits
 
 Product = TypeVar("Product")
 RETRY = 20  # times the usual budget: a plainer circuit is larger, and now there is a fault to keep out

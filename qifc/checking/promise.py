@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from qifc.denotation.allowance import Allowance
-from qifc.denotation.diagram import Channel
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.diagram import Channel
 
 
 class Promise(NamedTuple):

@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from qifc.checking.wiring import Conditions, Wiring
-from qifc.circuit.circuit import Measure, Reset
-from qifc.circuit.ops import NOWHERE, Op
-from qifc.core.gates import ONE_QUBIT
-from qifc.denotation.allowance import Allowance
-from qifc.denotation.tensor import Array
-from qifc.export.listing import Line, Listing, Named
+from qifc.circuits.forms.circuit import Measure, Reset
+from qifc.circuits.forms.ops import NOWHERE, Op
+from qifc.language.core.gates import ONE_QUBIT
+from qifc.output.export.listing import Line, Listing, Named
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.tensor import Array
 
 PER_GATE = 20  # the work of reading a gate, and of fusing it
 GATES = {name.lower(): gate for name, gate in ONE_QUBIT.items()}
@@ -55,6 +55,6 @@ def _matrix(name: str, angles: tuple[float, ...]) -> Array:
     """In Qiskit's order, with the first qubit least significant. Only a basis or a backend brings other gates."""
     if name in GATES:
         return np.array(GATES[name](*angles), dtype=complex).reshape(2, 2)
-    from qifc.export.qiskit import standard_gates
+    from qifc.output.export.qiskit import standard_gates
 
     return np.asarray(standard_gates()[name].base_class(*angles).to_matrix())

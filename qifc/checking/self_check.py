@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 from qifc.checking.promise import Promise
 from qifc.checking.reading import read_gates
 from qifc.checking.trial import agree, basis_inputs, generic_input, ready, within
-from qifc.denotation.allowance import Allowance, Exhausted
-from qifc.denotation.diagram import Channel
-from qifc.diagnostics.error import QifError
-from qifc.limits import Limits
-from qifc.optimise.piece import Netlist, Rewrite
+from qifc.circuits.forms.blocks import Netlist, Rewrite
+from qifc.semantics.denotation.allowance import Allowance, Exhausted
+from qifc.semantics.denotation.diagram import Channel
+from qifc.support.diagnostics.error import QifError
+from qifc.support.limits import Limits
 
 # Budgets, in estimated microseconds: for the whole circuit, and for each of the two partial checks.
 WHOLE, PART = 3_000_000, 300_000

@@ -6,10 +6,10 @@ import numpy as np
 
 from qifc.checking.distance import TOLERANCE, state_distance, vector_distance
 from qifc.checking.promise import Promise
-from qifc.denotation.allowance import PER_ENTRY, PER_STEP, Allowance
-from qifc.denotation.contract import BASIS, factors, prepared
-from qifc.denotation.diagram import Box, Channel, widths
-from qifc.denotation.tensor import Array, Tensor
+from qifc.semantics.denotation.allowance import PER_ENTRY, PER_STEP, Allowance
+from qifc.semantics.denotation.contract import BASIS, factors, prepared
+from qifc.semantics.denotation.diagram import Box, Channel, widths
+from qifc.semantics.denotation.tensor import Array, Tensor
 
 SEED = 0
 State = Array  # of one input wire, as Kraus operators

@@ -18,12 +18,12 @@ from qiskit.quantum_info import Operator
 from qifc.checking.distance import RARE, TOLERANCE
 from qifc.checking.promise import Promise
 from qifc.checking.wiring import Conditions, Wiring
-from qifc.denotation.allowance import Allowance
-from qifc.denotation.contract import choi, image
-from qifc.denotation.equivalence import gap
-from qifc.denotation.tensor import Array, Tensor
-from qifc.diagnostics.error import QifError
-from qifc.limits import MIB, Limits
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.contract import choi, image
+from qifc.semantics.denotation.tensor import Array, Tensor
+from qifc.semantics.equivalence import gap
+from qifc.support.diagnostics.error import QifError
+from qifc.support.limits import MIB, Limits
 
 TRIALS = 4
 WHOLE_CHANNEL_MIB = 128  # beyond this, random inputs are much quicker

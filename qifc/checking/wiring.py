@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qifc.denotation.diagram import COPY, Box, Channel, Discard, Step, Unitary, ket
-from qifc.denotation.tensor import Array
+from qifc.semantics.denotation.diagram import COPY, Box, Channel, Discard, Step, Unitary, ket
+from qifc.semantics.denotation.tensor import Array
 
 ZERO = np.eye(1, 2, dtype=complex)[None]  # keeps the runs in which a leg reads 0
 Conditions = tuple[tuple[int, int], ...]  # qubits or bits, each with the value that it must have

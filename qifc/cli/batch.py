@@ -8,15 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qifc.api.frontend import LANGUAGES, Parsed, Request
+from qifc.api.program import Program, missing_entry
 from qifc.cli.options import Reading
 from qifc.cli.outputs import STDIO, inputs_of
 from qifc.cli.terminal import internal, report, say
-from qifc.diagnostics.error import QifError, QifWarning, plural
-from qifc.diagnostics.warn import warnings_to
-from qifc.expand.defines import evaluate_defines
-from qifc.frontend import LANGUAGES, Parsed, Request
-from qifc.limits import guarded
-from qifc.program import Program, missing_entry
+from qifc.language.expand.defines import evaluate_defines
+from qifc.support.diagnostics.error import QifError, QifWarning, plural
+from qifc.support.diagnostics.warn import warnings_to
+from qifc.support.limits import guarded
 
 
 class Target(NamedTuple):
@@ -80,7 +80,7 @@ class Batch:
         process = partial(_process, work, self._reading, self.many)
         outcomes: Iterator[Outcome] = map(process, self.targets)
         if len(self.targets) > 1:
-            from qifc.executors import run_all
+            from qifc.support.executors import run_all
 
             gc.enable()  # the garbage of many files does add up
             outcomes = run_all(process, self.targets, lambda target, error: Outcome(target, error=error), jobs)

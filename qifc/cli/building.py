@@ -9,14 +9,14 @@ from typing import Any
 
 import click
 
+from qifc.api.program import STAGES, Program
 from qifc.cli import outputs
 from qifc.cli.batch import Batch, Target
 from qifc.cli.options import PATH, Reading, batch_options, compile_options, reading_options, self_check_option
 from qifc.cli.outputs import STDIO
 from qifc.cli.terminal import say, shown
-from qifc.diagnostics.error import QifError
-from qifc.export import FORMATS
-from qifc.program import STAGES, Program
+from qifc.output.export import FORMATS
+from qifc.support.diagnostics.error import QifError
 
 SUFFIXES = {
     "qasm3": ".qasm",

@@ -13,20 +13,20 @@ from typing import TYPE_CHECKING, TextIO
 
 import click
 
+from qifc.api.frontend import Parsed, Request
+from qifc.api.program import open_program
 from qifc.cli import outputs
 from qifc.cli.options import PATH, Reading, input_option, jobs_option, json_option, reading_options
 from qifc.cli.terminal import abruptly, progress_bar, report, say, standard_output
-from qifc.diagnostics.error import Note, QifError, QifWarning, plural
-from qifc.diagnostics.warn import warn
-from qifc.expand.defines import evaluate_defines
-from qifc.frontend import Parsed, Request
-from qifc.limits import guarded
-from qifc.program import open_program
-from qifc.sweep.table import CHANNEL_METRICS, STATE_METRICS, Table
+from qifc.language.expand.defines import evaluate_defines
+from qifc.output.table import CHANNEL_METRICS, STATE_METRICS, Table
+from qifc.support.diagnostics.error import Note, QifError, QifWarning, plural
+from qifc.support.diagnostics.warn import warn
+from qifc.support.limits import guarded
 
 if TYPE_CHECKING:
-    from qifc.denotation.meaning import Meaning
-    from qifc.denotation.tensor import Array
+    from qifc.semantics.denotation.tensor import Array
+    from qifc.semantics.meaning import Meaning
 
 MATRIX_WIRES = 12  # with more, the matrix is given as Kraus operators
 
@@ -161,8 +161,8 @@ def sweep(
     reading: Reading,
 ) -> int:
     """Tabulate exact figures over one param, or a grid of two."""
-    from qifc.executors import run_all
-    from qifc.sweep.points import failed, measure, parse_axes, points
+    from qifc.api.sweep import failed, measure, parse_axes, points
+    from qifc.support.executors import run_all
 
     try:
         axes = parse_axes(over, reading.limits)
@@ -200,8 +200,8 @@ def sweep(
     if output:
         outputs.write(output, table.csv().encode(), outputs.inputs_of(request))
     if plot and picture:
-        from qifc.pictures.figures import figure_bytes
-        from qifc.pictures.plots import sweep_plot
+        from qifc.output.pictures.figures import figure_bytes
+        from qifc.output.pictures.plots import sweep_plot
 
         outputs.write(
             plot,

@@ -11,7 +11,7 @@ from qifc.cli.building import check, compile_, verify
 from qifc.cli.exact import equiv, evaluate, sweep
 from qifc.cli.showing import draw, run
 from qifc.cli.terminal import internal, report, say, stand_in_for_closed_stderr, tolerate_any_encoding
-from qifc.diagnostics.error import QifError
+from qifc.support.diagnostics.error import QifError
 from qifc.version import VERSION
 
 INTERRUPTED = 130

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import click
 
+from qifc.api.frontend import LANGUAGES, Request, language_of
+from qifc.api.program import SELF_CHECKS, Program, open_program
 from qifc.cli.outputs import STDIO
 from qifc.cli.terminal import MESSAGE_FORMATS, report
-from qifc.diagnostics.error import QifError, QifWarning
-from qifc.diagnostics.warn import warnings_to
-from qifc.frontend import LANGUAGES, Request, language_of
-from qifc.limits import Limits
-from qifc.program import SELF_CHECKS, Program, open_program
-from qifc.syntax.text import read_file, read_stream
+from qifc.language.syntax.text import read_file, read_stream
+from qifc.support.diagnostics.error import QifError, QifWarning
+from qifc.support.diagnostics.warn import warnings_to
+from qifc.support.limits import Limits
 
 Command = Callable[..., Any]
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
+from qifc.api.frontend import Request
 from qifc.cli.saving import save
 from qifc.cli.terminal import standard_output
-from qifc.diagnostics.error import QifError
-from qifc.frontend import Request
+from qifc.support.diagnostics.error import QifError
 
 STDIO = Path("-")
 
@@ -45,7 +45,7 @@ def write(path: Path, data: bytes, inputs: Iterable[Path], *, make_folders: bool
 
 def picture_format(path: Path, option: str) -> str:
     """Fails before any work is done if the picture cannot be made."""
-    from qifc.pictures.figures import FORMATS, require_matplotlib
+    from qifc.output.pictures.figures import FORMATS, require_matplotlib
 
     suffix = path.suffix.lower().removeprefix(".")
     if suffix not in FORMATS:

@@ -6,7 +6,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from qifc import host
+from qifc.support import host
 
 MAX_LINKS = 40
 ACL = "system.posix_acl_access"

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from qifc.api.program import VIEWS
 from qifc.cli import outputs
 from qifc.cli.options import (
     PATH,
@@ -18,9 +19,8 @@ from qifc.cli.options import (
     self_check_option,
 )
 from qifc.cli.terminal import abruptly, progress_bar, say
-from qifc.program import VIEWS
-from qifc.running.methods import METHODS
-from qifc.running.noise import Noise
+from qifc.output.running.methods import METHODS
+from qifc.output.running.noise import Noise
 
 
 def _noise(context: click.Context, option: click.Parameter, text: str | None) -> Noise | None:
@@ -61,8 +61,8 @@ def run(
     fields = {"type": str(result.type), "shots": result.shots, "aborted": result.aborted, "counts": result.counts}
     say(json.dumps(fields) if as_json else result)
     if plot and picture:
-        from qifc.pictures.figures import figure_bytes
-        from qifc.pictures.plots import histogram
+        from qifc.output.pictures.figures import figure_bytes
+        from qifc.output.pictures.plots import histogram
 
         figure = histogram(result, Path(program._request.source.name).name)
         outputs.write(plot, figure_bytes(figure, picture), outputs.inputs_of(program._request))
@@ -90,7 +90,7 @@ def draw(file: Path, output: Path | None, view: str, options: dict[str, Any], re
     if picture is None:
         data = f"{program.draw(view=view, **options)}\n".encode()
     else:
-        from qifc.pictures.figures import figure_bytes
+        from qifc.output.pictures.figures import figure_bytes
 
         os.environ["MPLBACKEND"] = "agg"  # Qiskit draws through pyplot, which would look for a screen
         data = figure_bytes(program.draw("mpl", view=view, **options), picture)

@@ -13,8 +13,8 @@ from typing import Any, TextIO
 
 import click
 
-from qifc.diagnostics.error import Diagnostic, QifError
-from qifc.diagnostics.render import columns, printable
+from qifc.support.diagnostics.error import Diagnostic, QifError
+from qifc.support.diagnostics.render import columns, printable
 
 MESSAGE_FORMATS = ("human", "json", "github")
 SHOW_CURSOR = "\x1b[?25h"

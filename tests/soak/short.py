@@ -6,17 +6,17 @@ from random import Random
 
 import numpy as np
 
-from qifc.circuit.circuit import Circuit, Measure, Reset, When
-from qifc.circuit.ops import NOWHERE, H, Op, X, Z, controlled, cx
-from qifc.optimise.dynamic import make_dynamic
-from qifc.optimise.flat.cancel import cancel
-from qifc.optimise.flat.propagate import propagate
-from qifc.optimise.flat.prune import prune
-from qifc.optimise.piece import Netlist
-from qifc.optimise.qif.sparing import control
-from qifc.optimise.settings import Settings
-from qifc.optimise.tidy import Tidier
-from qifc.synthesis.lower import lower
+from qifc.circuits.forms.blocks import Netlist
+from qifc.circuits.forms.circuit import Circuit, Measure, Reset, When
+from qifc.circuits.forms.ops import NOWHERE, H, Op, X, Z, controlled, cx
+from qifc.circuits.passes.branches.sparing import control
+from qifc.circuits.passes.gates.cancel import cancel
+from qifc.circuits.passes.gates.dynamic import make_dynamic
+from qifc.circuits.passes.gates.propagate import propagate
+from qifc.circuits.passes.gates.prune import prune
+from qifc.circuits.passes.settings import Settings
+from qifc.circuits.passes.tidy import Tidier
+from qifc.circuits.synthesis.lower import lower
 
 WIRES = 3
 ALPHABET = [Op(wire, gate) for wire in range(WIRES) for gate in (X, Z, H, (1, 0, 0, 1j))]

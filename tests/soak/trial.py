@@ -14,7 +14,7 @@ from qiskit.transpiler import CouplingMap
 
 import qifc
 from qifc.checking.verify import verify
-from qifc.limits import Limits
+from qifc.support.limits import Limits
 
 TOLERANCE = 1e-9
 LITERAL = 20  # qubits of the literal circuit; a wider program takes too long to judge

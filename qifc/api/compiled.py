@@ -1,0 +1,141 @@
+"""A compiled program, and the forms in which it can be taken away."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from qifc.checking.fallback import SelfCheck
+from qifc.checking.reading import read_listing
+from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.pipeline import lowered, two_qubit_count
+from qifc.language.core.types import Type
+from qifc.output.export import FORMATS
+from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
+from qifc.output.export.qasm import to_qasm
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.diagram import Channel
+from qifc.support import arguments
+from qifc.support.diagnostics.error import QifError
+from qifc.support.limits import guarded
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    from qifc.output.running.result import Result
+
+DRAWN = 300  # gates that a notebook shows
+
+
+class Compiled:
+    def __init__(
+        self, flat: Circuit, result: Type, check: SelfCheck, basis: Sequence[str] | None = None, target: Any = None
+    ) -> None:
+        self._flat = flat
+        self._result = result
+        self._check = check
+        self._promise = promise = check.promise
+        self._checked = "no"
+        self._transpiled: QuantumCircuit | None = None
+        self._lowered = basis is not None or target is not None
+        listed = partial(listing_of, exact=promise.exact)
+        if target is not None:
+            from qifc.output.export.qiskit import for_target
+
+            self._listing, self._transpiled = for_target(listed(lowered(flat)), target)
+        elif basis is None:
+            self._listing = listed(flat)
+        elif {"u", "cx"} == set(basis):
+            self._listing = listed(lowered(flat), only_u=True)
+        else:
+            from qifc.output.export.basis import in_basis
+
+            self._listing = in_basis(map(listed, (lowered(flat), flat)), basis)
+
+    @property
+    def inputs(self) -> list[int]:
+        """The qubit of each of the entry's input wires."""
+        return list(self._listing.layout["inputs"])
+
+    @property
+    def outputs(self) -> list[int]:
+        """The qubit on which each wire of the result ends."""
+        return list(self._listing.layout["outputs"])
+
+    @property
+    def postselect(self) -> list[int]:
+        """Qubits that must read 0 at the end, or the run has aborted."""
+        return list(self._listing.layout["postselect"])
+
+    @property
+    def postselect_bits(self) -> list[int]:
+        """Bits of `c` that must read 0 at the end, or the run has aborted."""
+        return list(self._listing.layout["postselect_bits"])
+
+    @cached_property
+    def circuit(self) -> QuantumCircuit:
+        from qifc.output.export.qiskit import to_circuit
+
+        return to_circuit(self._listing) if self._transpiled is None else self._transpiled
+
+    @cached_property
+    def _elementary(self) -> Listing:
+        if self._lowered:
+            return self._listing
+        listing = listing_of(lowered(self._flat), exact=self._promise.exact)
+        if listing != self._listing:
+            with guarded(self._check.limits, self._check.file):
+                self._check.insist(partial(self._read, listing))
+        return listing
+
+    def _read(self, listing: Listing, allowance: Allowance) -> Channel | None:
+        wiring = read_listing(listing, allowance)
+        return wiring.laid_out(listing.layout, measured=self._promise.measured, exact=self._promise.exact)
+
+    def qasm(self, version: int = 3) -> str:
+        if not isinstance(version, Real) or version not in (2, 3):
+            raise arguments.refused("version", "2 or 3", version)
+        with guarded(self._check.limits, self._check.file):
+            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self._elementary, 2)
+
+    def export(self, format: str) -> bytes:
+        """The bytes that `qifc compile --format` writes."""
+        if arguments.one_of(format, FORMATS, "format") != "qpy":
+            return self.qasm(3 if format == "qasm3" else 2).encode()
+        from qifc.output.export.qiskit import to_circuit, to_qpy
+
+        return to_qpy(to_circuit(self._elementary))  # QPY would give other controlled gates a random name
+
+    def stats(self) -> dict[str, Any]:
+        """`two_qubit` counts a gate with several controls as the CX that it lowers to."""
+        listing = self._listing
+        pairs = sum(isinstance(line, Named) and len(line.qubits) > 1 for line in walk(listing.lines))
+        return {
+            "qubits": listing.qubits,
+            "ancillas": listing.qubits - len({*self.inputs, *self.outputs}),
+            "gates": gate_counts(listing),
+            "two_qubit": pairs if self._lowered else two_qubit_count(self._flat),
+            "depth": depth(listing),
+            "checked": self._checked,
+        }
+
+    def results(self, counts: Mapping[str, int] | Mapping[int, int]) -> Result:
+        """Turns a backend's raw counts for `circuit` into the program's outcomes."""
+        from qifc.output.running.result import decode
+
+        if not self._promise.measured:
+            raise QifError("entry", "a circuit compiled with `measure=False` has no results to read")
+        return decode(counts, self._flat, self._result)
+
+    def __repr__(self) -> str:
+        stats = self.stats()
+        size = f"{stats['qubits']} qubits, {stats['two_qubit']} two-qubit gates, depth {stats['depth']}"
+        return f"<compiled circuit: {size}; inputs {self.inputs}, outputs {self.outputs}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        drawing = str(self.circuit.draw("text", fold=-1)) if 0 < len(self._listing.lines) <= DRAWN else ""
+        return f'<pre style="line-height: 1.1">{escape(repr(self))}\n{escape(drawing)}</pre>'

@@ -1,0 +1,148 @@
+"""What the later stages need from a source file, whichever of the three languages it is in."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from qifc.language.core.types import BOOLS, Type
+from qifc.language.expand.defines import Defines, evaluate_defines
+from qifc.language.expand.instances import expand
+from qifc.language.expand.modules import Files, Imports
+from qifc.language.syntax.static import identifier
+from qifc.language.typecheck.infer import check
+from qifc.language.typecheck.typing import Checked
+from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.source import Source, Span
+from qifc.support.limits import Limits
+
+if TYPE_CHECKING:
+    from qifc.language.core.commands import Script
+    from qifc.operational.dilation.terms import Program as Unitary
+    from qifc.semantics.denotation.allowance import Allowance
+    from qifc.semantics.denotation.diagram import Channel
+    from qifc.semantics.denotation.tensor import Tensor
+
+LANGUAGES = ("qif", "vac", "qgcl")
+
+
+class Request(NamedTuple):
+    """All that it takes to load a program. Another process can load it again without reading a file."""
+
+    source: Source
+    path: Path | None
+    language: str
+    entry: str | None
+    defines: Defines
+    limits: Limits
+    imports: Imports
+
+
+class Front(Protocol):
+    type: Type
+    coherent: bool  # whether it is a term of Hilb
+    span: Span | None
+
+    def core(self) -> str: ...
+
+    def dilate(self, limits: Limits) -> Unitary: ...
+
+    def denote(self, allowance: Allowance) -> Tensor: ...
+
+    def channel(self, allowance: Allowance) -> Channel: ...
+
+
+def language_of(path: Path | None) -> str:
+    suffix = path.suffix.lower().removeprefix(".") if path else ""
+    return suffix if suffix in LANGUAGES else "qif"
+
+
+class Parsed:
+    """A request whose files have been read and parsed."""
+
+    def __init__(self, request: Request) -> None:
+        self._files = None
+        if request.language == "qif":
+            self._files = Files(request.source, request.path, request.limits, request.imports)
+            request = request._replace(imports=self._files.imports)
+        self.request = request
+        self.params = self._files.params if self._files else set()
+
+    def declared(self) -> Defines:
+        """Those of the request's defines that name a param here. Among several files, the rest are for the others."""
+        return {name: value for name, value in self.request.defines.items() if identifier(name) in self.params}
+
+    def has_entry(self) -> bool:
+        name = self.request.entry or "main"
+        return name in self._files.root.own if self._files else name == "main"
+
+    def check(self, entry: str | None, defines: Defines) -> Front | None:
+        """None if no entry is named and there is no `main`."""
+        limits = self.request.limits
+        if self._files is not None:
+            checked = check(expand(self._files, entry, defines, limits), limits)
+            return None if checked is None else _QifFront(checked)
+        from qifc.language.syntax.imperative import parse_imperative
+        from qifc.language.typecheck.scripts import check as check_script
+
+        script = check_script(parse_imperative(self.request.source), self.request.language, limits)
+        evaluate_defines(defines, set(), limits)
+        if entry not in (None, "main"):
+            raise QifError("entry", f"there is no definition `{entry}`: a .{self.request.language} file is one program")
+        return _ScriptFront(script)
+
+
+class _QifFront:
+    def __init__(self, checked: Checked) -> None:
+        self._checked = checked
+        self.type = checked.type
+        self.coherent = checked.typings[checked.entry].impurity is None and not checked.type.holds & BOOLS
+        self.span: Span | None = checked.entry.span
+
+    def core(self) -> str:
+        from qifc.language.core.printer import show_program
+
+        return show_program(self._checked.entry)
+
+    def dilate(self, limits: Limits) -> Unitary:
+        from qifc.operational.dilation.dilate import dilate
+
+        return dilate(self._checked)
+
+    def denote(self, allowance: Allowance) -> Tensor:
+        from qifc.semantics.denotation.interpret import denote
+
+        return denote(self._checked, allowance)
+
+    def channel(self, allowance: Allowance) -> Channel:
+        from qifc.semantics.denotation.interpret import channel_of
+
+        return channel_of(self._checked, allowance)
+
+
+class _ScriptFront:
+    def __init__(self, script: Script) -> None:
+        self._script = script
+        self.type = script.type
+        self.coherent = script.coherent
+        self.span: Span | None = None
+
+    def core(self) -> str:
+        from qifc.language.core.commands import show_script
+
+        return show_script(self._script)
+
+    def dilate(self, limits: Limits) -> Unitary:
+        from qifc.operational.imperative.translate import translate
+
+        return translate(self._script, limits)
+
+    def denote(self, allowance: Allowance) -> Tensor:
+        from qifc.semantics.denotation.contract import choi
+
+        return choi(self.channel(allowance), ["qbit"] * len(self._script.inputs), allowance)
+
+    def channel(self, allowance: Allowance) -> Channel:
+        from qifc.semantics.denotation.kraus_rules import channel_of_script
+
+        return channel_of_script(self._script, allowance)

@@ -1,0 +1,288 @@
+"""The Python API. Each method imports the stages that it needs, so that checking a program loads no Qiskit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qifc.api.frontend import LANGUAGES, Front, Parsed, Request, language_of
+from qifc.language.core import types
+from qifc.language.core.kets import KETS, parse_kets
+from qifc.language.expand.defines import Defines
+from qifc.language.syntax.text import from_text, read_file
+from qifc.output.export import FORMATS
+from qifc.support import arguments, host
+from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.source import Source
+from qifc.support.limits import Limits, guarded
+
+if TYPE_CHECKING:
+    from qifc.api.compiled import Compiled
+    from qifc.checking.fallback import SelfCheck
+    from qifc.checking.self_check import Read
+    from qifc.checking.verify import Verdict
+    from qifc.circuits.forms.tree import Tree
+    from qifc.output.running.result import Result
+    from qifc.semantics.equivalence import Comparison
+    from qifc.semantics.meaning import Meaning
+
+STAGES = ("core", "unitary", "ir")
+VIEWS = ("circuit", "boxes")
+SELF_CHECKS = ("always", "auto", "never")
+
+
+def load(
+    path: str | os.PathLike[str],
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
+    path, bounds = arguments.path(path, "path"), Limits.of(limits)
+    language = language_of(path) if language in (None, "") else language
+    return _opened(partial(read_file, path, bounds), path, language, entry, defines, bounds)
+
+
+def loads(
+    text: str,
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str = "qif",
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Checks a program given as text. Its imports are relative to the working directory."""
+    bounds = Limits.of(limits)
+    read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
+    return _opened(read, None, language, entry, defines, bounds)
+
+
+def _opened(
+    read: Callable[[], Source], path: Path | None, language: object, entry: str | None, defines: object, limits: Limits
+) -> Program:
+    chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
+    entry = None if entry is None else arguments.text(entry, "entry")
+    return open_program(Request(read(), path, chosen, entry, values, limits, {}))
+
+
+def open_program(request: Request) -> Program:
+    with guarded(request.limits, request.source.name):
+        parsed = Parsed(request)
+        front = parsed.check(request.entry, request.defines)
+        if front is None:
+            raise missing_entry()
+        return Program(parsed.request, front)
+
+
+def missing_entry() -> QifError:
+    advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
+    return QifError("entry", "there is no `main`", help=advice)
+
+
+class Program:
+    """A well-typed program. Get one from `load` or `loads`."""
+
+    def __init__(self, request: Request, front: Front) -> None:
+        if not isinstance(request, Request):
+            raise ValueError("a program comes from `qifc.load(path)` or `qifc.loads(text)`")
+        self._request = request
+        self._limits = request.limits
+        self._front = front
+
+    @property
+    def type(self) -> types.Type:
+        """The entry's type; `str()` gives the source notation."""
+        return self._front.type
+
+    def _guard(self) -> AbstractContextManager[None]:
+        return guarded(self._limits, self._request.source.name)
+
+    @cached_property
+    def _signature(self) -> tuple[list[str], types.Type]:
+        """The input wires, and the type of the result."""
+        signature = types.signature(self.type)
+        if signature is None:
+            message = f"the entry has type `{self.type}`, and a circuit cannot take or give a function"
+            advice = "apply it to functions in another definition; `check`, `eval` and `equiv` work on it as it is"
+            raise QifError("entry", message, self._front.span, help=advice)
+        return [wire for argument in signature[0] for wire in types.wires(argument)], signature[1]
+
+    @cached_property
+    def _tree(self) -> Tree:
+        from qifc.operational.machine.reduce import synthesise
+
+        _ = self._signature
+        return synthesise(self._front.dilate(self._limits), self._limits)
+
+    @property
+    def _bools(self) -> set[int]:
+        return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
+
+    def _self_check(self, mode: str, *, measure: bool) -> SelfCheck:
+        from qifc.checking.fallback import SelfCheck
+        from qifc.checking.promise import Promise
+
+        inputs, result = self._signature
+        exact = self._front.coherent and not measure
+        promise = Promise(self._front.channel, inputs, types.wires(result), measure, exact)
+        return SelfCheck(
+            arguments.one_of(mode, SELF_CHECKS, "self_check"), promise, self._limits, self._request.source.name
+        )
+
+    def emit(self, stage: str) -> str:
+        """A stage of compilation as text: "core", "unitary" or "ir"."""
+        from qifc.circuits.forms.printer import show_tree
+        from qifc.operational.dilation.printer import show_program
+
+        with self._guard():
+            if arguments.one_of(stage, STAGES, "stage") == "core":
+                return self._front.core()
+            return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
+
+    def compile(
+        self,
+        *,
+        optimise: bool = True,
+        measure: bool = True,
+        basis: str | Sequence[str] | None = None,
+        dynamic: bool = False,
+        max_qubits: int | None = None,
+        backend: Any = None,
+        self_check: str = "auto",
+    ) -> Compiled:
+        """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
+        from qifc.api.compiled import Compiled
+        from qifc.checking.fallback import Recipe
+        from qifc.circuits.passes.settings import Settings
+        from qifc.circuits.pipeline import build
+
+        optimise, measure = arguments.flag(optimise, "optimise"), arguments.flag(measure, "measure")
+        dynamic = arguments.flag(dynamic, "dynamic")
+        basis = None if basis is None else arguments.basis(basis)
+        max_qubits = None if max_qubits is None else arguments.whole(max_qubits, "max_qubits", 0)
+        target = None if backend is None else arguments.target(backend)
+        if target is not None:
+            if basis is not None:
+                raise ValueError("a backend has its own basis")
+            max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
+
+        def make(recipe: Recipe) -> tuple[Compiled, Read]:
+            flat = build(self._tree, recipe.settings, self._bools, measure, bool(recipe.dynamic), max_qubits)
+            try:
+                compiled = Compiled(flat, self._signature[1], check, basis, target)
+            except QifError as error:
+                if error.code != "basis" or recipe.settings is None:
+                    raise
+                # Optimising fuses gates into rotations, which a discrete basis lacks.
+                return make(recipe._replace(settings=None))
+            return compiled, partial(compiled._read, compiled._listing)
+
+        with self._guard(), host.one_blas_thread:
+            check = self._self_check(self_check, measure=measure)
+            exact = check.promise.exact  # then there is nothing to measure
+            recipe = Recipe(Settings(exact=exact) if optimise else None, dynamic and not exact)
+            compiled, checked = check.trusted(recipe, make)
+            compiled._checked = checked
+            return compiled
+
+    def run(
+        self,
+        shots: int = 1000,
+        seed: int | None = None,
+        *,
+        input: str | None = None,
+        method: str | None = None,
+        noise: Sequence[float] | None = None,
+        dynamic: bool | None = None,
+        progress: Callable[[int, int], None] | None = None,
+        self_check: str = "auto",
+    ) -> Result:
+        """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
+        from qifc.checking.sampling import trusted_plan
+        from qifc.output.running.methods import METHODS
+        from qifc.output.running.noise import Noise
+        from qifc.output.running.plan import Job
+        from qifc.output.running.result import decode
+
+        shots, seed = arguments.whole(shots, "shots", 1), None if seed is None else arguments.whole(seed, "seed", 0)
+        method = None if method is None else arguments.one_of(method, ("automatic", *METHODS), "method")
+        dynamic = None if dynamic is None else arguments.flag(dynamic, "dynamic")
+        rates = Noise() if noise is None else Noise(*arguments.rates(noise)).checked()
+        if not (progress is None or callable(progress)):
+            raise arguments.refused("progress", "a function of the shots done and the shots in all", progress)
+        with self._guard():
+            if shots > self._limits.shots:
+                raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
+            wires, result = self._signature
+            kets = "0" * len(wires) if input is None else parse_kets(input, wires)
+            job = Job(
+                self._tree, kets, self._bools, shots, None if method == "automatic" else method, any(rates), dynamic
+            )
+            with host.one_blas_thread:
+                plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
+            from qifc.output.running.aer import sample
+
+            counts = sample(plan, listing, shots, seed, rates if any(rates) else None, self._limits, progress)
+            return decode(counts, plan.circuit, result)
+
+    def meaning(self, input: str | None = None) -> Meaning:
+        """The exact meaning; with `input`, that of the result on those states."""
+        import numpy as np
+
+        from qifc.semantics.denotation.allowance import Allowance
+        from qifc.semantics.denotation.contract import image
+        from qifc.semantics.meaning import Meaning
+
+        with self._guard():
+            front, allowance = self._front, Allowance(self._limits)
+            if input is None:
+                return Meaning(self.type, front.denote(allowance), front.coherent, self._limits)
+            wires, result = self._signature
+            vectors = [np.array(KETS[ket]) for ket in parse_kets(input, wires)]
+            return Meaning(result, image(front.channel(allowance), vectors, allowance), front.coherent, self._limits)
+
+    def verify(self, *, format: str = "qasm3", **options: Any) -> Verdict:
+        """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
+        from qifc.checking.verify import read_back, verify
+
+        arguments.one_of(format, FORMATS, "format")
+        compiled = self.compile(**{"self_check": "never", **options})  # a fall-back would hide the fault
+        with self._guard():
+            circuit, layout = read_back(compiled.export(format), format)
+            return verify(circuit, layout, compiled._promise, self._limits, with_phase=format != "qasm2")
+
+    def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
+        """Whether any program can tell the two apart."""
+        from qifc.semantics.equivalence import compare, require_same_type
+
+        if not isinstance(other, Program):
+            raise arguments.refused("other", "a program from `qifc.load` or `qifc.loads`", other)
+        up_to_phase = arguments.flag(up_to_phase, "up_to_phase")
+        with self._guard():
+            require_same_type(self.type, other.type)
+            return compare(self.meaning(), other.meaning(), up_to_phase)
+
+    def draw(self, output: str = "text", *, view: str = "circuit", **options: Any) -> Any:
+        """Qiskit's text drawing, or with "mpl" a matplotlib figure. The keywords are those of `compile`."""
+        from qifc.output.pictures import circuits
+
+        arguments.one_of(output, ("text", "mpl"), "output")
+        compiled = self.compile(**options) if arguments.one_of(view, VIEWS, "view") == "circuit" else None
+        with self._guard():
+            tree = self._tree
+            circuit = circuits.boxes(tree) if compiled is None else circuits.named(compiled._listing, tree)
+            return circuits.draw(circuit, output)
+
+    def __repr__(self) -> str:
+        return f"<{self._request.source.name}: {self._request.entry or 'main'} : {self.type}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<pre><b>{escape(repr(self)[1:-1])}</b>\n\n{escape(self._request.source.text[:10_000])}</pre>"

@@ -1,1 +1,0 @@
-"""Flat circuits: the data that synthesis and optimisation produce, and that export consumes."""

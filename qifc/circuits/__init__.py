@@ -1,0 +1,1 @@
+"""From a circuit tree to the cheapest circuit for a target. `pipeline.py` is the place to start."""

@@ -1,0 +1,121 @@
+"""Prints a program of the core calculus, in a form that parses and means the same."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from qifc.language.core import terms, types
+from qifc.language.core.gates import QUBITS
+
+if TYPE_CHECKING:
+    from qifc.language.core.gates import Array
+
+TAKEN = (*QUBITS, "meas", "true", "not", "discard", "abort", "gate", "channel", "param", "import", "main")
+
+
+class Names:
+    """Hands out names that differ from each other and from the reserved ones."""
+
+    def __init__(self, reserved: set[str]) -> None:
+        self.reserved = reserved
+        self._given: set[str] = set()
+        self._counts: dict[str, int] = {}
+
+    def fresh(self, wish: str) -> str:
+        name = stem = re.sub(r"[^\w']+", "_", wish.replace("-", "m")).rstrip("_") or "unused"
+        while name in self._given or name in self.reserved:
+            self._counts[stem] = self._counts.get(stem, 0) + 1
+            name = f"{stem}_{self._counts[stem]}"
+        self._given.add(name)
+        return name
+
+
+def show_program(entry: terms.Definition) -> str:
+    printer = _Printer()
+    printer.define(entry, "main")
+    return "\n\n".join(printer.items) + "\n"
+
+
+def show_matrix(matrix: Array) -> str:
+    def number(value: complex) -> str:
+        return repr(value.real) if value.imag == 0 else f"{value.real!r} + {value.imag!r}j"
+
+    rows = [", ".join([number(complex(entry)) for entry in row]) for row in matrix]
+    return "[" + ", ".join([f"[{row}]" for row in rows]) + "]"
+
+
+def braces(lines: list[str]) -> str:
+    return "{\n  " + "\n".join(lines).replace("\n", "\n  ") + "\n}"
+
+
+class _Printer:
+    """Definitions start with `d_` or are `main`, and no variable does, so neither can hide the other."""
+
+    def __init__(self) -> None:
+        self.items: list[str] = []
+        self._globals = Names(set())
+        self._defined: dict[terms.Definition, str] = {}
+        self._variables: list[str] = []
+        self._type_names: dict[types.Type, str] = {}
+
+    def define(self, definition: terms.Definition, name: str | None = None) -> str:
+        if definition not in self._defined:
+            name = self._defined[definition] = name or self._globals.fresh(f"d_{definition.name}")
+            body = definition.body
+            if isinstance(body, terms.Channel):
+                self.items.append(f"channel {name} = kraus({', '.join(map(show_matrix, body.kraus))})")
+            elif isinstance(body, terms.Unitary) and body.gate.custom is not None:
+                self.items.append(f"gate {name} = {show_matrix(body.gate.custom)}")
+            else:
+                outer, names = self._variables, Names(set(TAKEN))
+                self._variables = [names.fresh(re.sub("^d(?=_|$|\\[)", "v", b.name)) for b in definition.binders]
+                self.items.append(f"def {name} = {self._term(body)}")
+                self._variables = outer
+        return self._defined[definition]
+
+    def _pattern(self, pattern: terms.Pattern) -> str:
+        if isinstance(pattern, int):
+            return self._variables[pattern]
+        if isinstance(pattern, terms.Group):
+            return f"({', '.join([self._pattern(part) for part in pattern.parts])})"
+        return f"({self._pattern(pattern.pattern)}: {types.show(pattern.type, self._type_names)})"
+
+    def _operand(self, term: terms.Term, applied: bool = False) -> str:
+        atomic = isinstance(term, terms.Leaf | terms.Tuple) or (applied and isinstance(term, terms.Apply))
+        return self._term(term) if atomic else f"({self._term(term)})"
+
+    def _branch(self, term: terms.Term) -> str:
+        return self._term(term) if isinstance(term, terms.Block) else braces([self._term(term)])
+
+    def _term(self, term: terms.Term) -> str:
+        match term:
+            case terms.Var():
+                return self._variables[term.number]
+            case terms.Ket():
+                return f"|{term.state}>"
+            case terms.Constant():
+                return term.name
+            case terms.Unitary():
+                return str(term.gate)
+            case terms.Reference():
+                return self.define(term.definition)
+            case terms.Adjoint():
+                return f"adjoint {self._term(term.target)}"
+            case terms.Tuple():
+                return f"({', '.join([self._term(part) for part in term.parts])})"
+            case terms.Lambda():
+                return f"\\{self._pattern(term.pattern)}. {self._term(term.body)}"
+            case terms.Apply():
+                return f"{self._operand(term.function, True)} {self._operand(term.argument)}"
+            case terms.Conditional():
+                head = f"{'qif' if term.quantum else 'if'} {self._operand(term.condition, True)}"
+                return f"{head} {self._branch(term.then)} else {self._branch(term.otherwise)}"
+            case terms.Typed():
+                return f"(\\(x: {types.show(term.type, self._type_names)}). x) {self._operand(term.body)}"
+        assert isinstance(term, terms.Block)
+        lines = [
+            ("" if pattern is None else f"let {self._pattern(pattern)} = ") + f"{self._term(value)};"
+            for pattern, value, _ in term.statements
+        ]
+        return braces([*lines, self._term(term.result)])

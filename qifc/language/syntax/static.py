@@ -1,0 +1,145 @@
+"""The syntax of static expressions, which all three languages share."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from math import inf
+from typing import Any, NamedTuple
+
+from lark import Token, Transformer
+
+from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.source import Source, Span
+
+MAX_DIGITS = 300  # what a float can hold
+UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+PADDED = re.compile(rf"\s*([+-]?{UNSIGNED})\s*([+-]{UNSIGNED}j)")  # numpy lines up the parts of complex entries
+
+
+class Number(NamedTuple):
+    value: complex
+    span: Span
+
+
+class Imaginary(NamedTuple):
+    """As in `0.5i`, which could also be meant as a product."""
+
+    value: complex
+    span: Span
+
+
+class Symbol(NamedTuple):
+    name: str
+    arguments: tuple[Static, ...]
+    span: Span
+
+
+class Function(NamedTuple):
+    name: str
+    arguments: tuple[Static, ...]
+    span: Span
+
+
+class Unary(NamedTuple):
+    operator: str
+    operand: Static
+    span: Span
+
+
+class Binary(NamedTuple):
+    operator: str
+    left: Static
+    right: Static
+    span: Span
+
+
+class Row(NamedTuple):
+    entries: tuple[Static, ...]
+    span: Span
+
+
+Static = Number | Imaginary | Symbol | Function | Unary | Binary | Row
+Children = list[Any]
+
+
+def identifier(text: str) -> str:
+    return str(text) if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+def _finite(text: str, span: Span) -> complex:
+    try:
+        value = complex(text[:-1] + "j") if text.endswith(("i", "j")) else float(text)
+    except ValueError:
+        advice = "put commas between the entries and between the rows"
+        advice = "print the whole matrix, with `print(M.tolist())`" if text == "..." else advice
+        raise QifError("syntax", f"this matrix has `{text}` where a number should be", span, help=advice) from None
+    if abs(value.real) == inf or abs(value.imag) == inf:
+        raise QifError("static", "this number is too large to be finite", span)
+    return value
+
+
+class StaticBuilder(Transformer[Token, Any]):
+    """Builds nodes as the parser reduces, so no depth of nesting recurses. Methods are named after rules."""
+
+    source: Source
+
+    def span(self, first: Any, last: Any = None) -> Span:
+        last = first if last is None else last
+        start = first.start_pos if isinstance(first, Token) else first.span.start
+        end = last.end_pos if isinstance(last, Token) else last.span.end
+        return Span(self.source, start or 0, end or 0)
+
+    def statics(self, children: Children) -> tuple[Static, ...]:
+        return tuple(children)
+
+    def number(self, children: Children) -> Number | Imaginary:
+        text, span = children[0], self.span(children[0])
+        if text.isdigit():
+            if len(text) > MAX_DIGITS:
+                raise QifError("limit", f"this integer has more than {MAX_DIGITS} digits", span)
+            return Number(int(text), span)
+        if text.endswith("i"):
+            return Imaginary(_finite(text, span), span)
+        return Number(_finite(text, span), span)
+
+    def grid(self, children: Children) -> Row:
+        span = self.span(children[0])
+        rows = re.findall(r"\[([^][]+)\]", children[0])
+        if not any(PADDED.sub("", row).strip() for row in rows):
+            rows = [PADDED.sub(r" \1\2", row) for row in rows]
+        numbers = [tuple([Number(_finite(entry, span), span) for entry in row.split()]) for row in rows]
+        return Row(tuple([Row(entries, span) for entries in numbers]), span)
+
+    def symbol(self, children: Children) -> Symbol:
+        return Symbol(identifier(children[0]), (), self.span(children[0]))
+
+    def instantiation(self, children: Children) -> Symbol:
+        name, _, arguments, close = children
+        return Symbol(identifier(name), arguments, self.span(name, close))
+
+    def function(self, children: Children) -> Function:
+        name, _, arguments, close = children
+        return Function(identifier(name), arguments, self.span(name, close))
+
+    def row(self, children: Children) -> Row:
+        return Row(children[1], self.span(children[0], children[2]))
+
+    def bracketed(self, children: Children) -> Any:
+        return children[1]._replace(span=self.span(children[0], children[2]))
+
+    def unary(self, children: Children) -> Unary:
+        operator, operand = children
+        return Unary(str(operator), operand, self.span(operator, operand))
+
+    def binary(self, children: Children) -> Binary:
+        left, operator, right = children
+        return Binary(str(operator), left, right, self.span(left, right))
+
+    def comparison(self, children: Children) -> Binary:
+        """`a < b < c` is `a < b && b < c`, as in Python."""
+        result = self.binary(children[:3])
+        for start in range(2, len(children) - 1, 2):
+            link = self.binary(children[start : start + 3])
+            result = Binary("&&", result, link, self.span(result, link))
+        return result

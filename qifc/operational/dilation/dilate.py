@@ -1,0 +1,187 @@
+"""The dilation rules. Each definition is dilated once for each type at which it is used."""
+
+from qifc.language.core import terms as core
+from qifc.language.core import types
+from qifc.language.core.types import Type
+from qifc.language.typecheck.typing import Checked
+from qifc.operational.dilation import terms
+from qifc.operational.dilation.supply import CX, H, Supply, X
+from qifc.operational.dilation.terms import UNIT, Apply, Lambda, Pattern, Statement, Term, Tuple, block
+
+Dilated = dict[tuple[core.Definition, tuple[Type, ...]], terms.Definition]
+
+
+def dilate(program: Checked) -> terms.Program:
+    entry, source = _definition(program, {}, program.entry, program.arguments), program.entry
+    while isinstance(source.body, core.Reference):
+        source = source.body.definition
+    return terms.Program(entry, program.type, [binder.name for binder in source.binders])
+
+
+def _definition(
+    program: Checked, done: Dilated, definition: core.Definition, arguments: tuple[Type, ...]
+) -> terms.Definition:
+    key = (definition, arguments)
+    if key not in done:
+        dilation = _Dilation(program, done, definition, arguments)
+        body = dilation.term(definition.body)
+        done[key] = terms.Definition(definition.name, definition.arguments, body, dilation.supply.used)
+    return done[key]
+
+
+class _Dilation:
+    def __init__(
+        self, program: Checked, done: Dilated, definition: core.Definition, arguments: tuple[Type, ...]
+    ) -> None:
+        self.supply = Supply(len(definition.binders))
+        self._program = program
+        self._done = done
+        self._binders = definition.binders
+        self._typing = program.typings[definition]
+        self._arguments = arguments
+        self._copies: dict[int, list[int]] = {}  # of each classical variable, those not used yet
+
+    def term(self, term: core.Term) -> Term:
+        if type(term) is core.Var:
+            return self._copies[term.number].pop() if term.number in self._copies else term.number
+        if type(term) is core.Apply:
+            return Apply(self.term(term.function), self.term(term.argument))
+        statements: list[Statement] = []
+        match term:
+            case core.Unitary():
+                return term.gate
+            case core.Reference():
+                definition = _definition(self._program, self._done, term.definition, self._type_arguments(term))
+                return terms.Instance(definition, self.supply.take(definition.channels))
+            case core.Tuple():
+                return Tuple(tuple([self.term(part) for part in term.parts]))
+            case core.Lambda():
+                pattern = self._pattern(term.pattern, statements)
+                return Lambda(pattern, block(statements, self.term(term.body)))
+            case core.Block():
+                for bound, value, _ in term.statements:
+                    dilated = self.term(value)
+                    if type(value) is core.Lambda and isinstance(bound, int) and isinstance(dilated, Lambda):
+                        dilated = dilated._replace(name=self._binders[bound].name)
+                    copying: list[Statement] = []
+                    statements.append((() if bound is None else self._pattern(bound, copying), dilated))
+                    statements += copying
+                return block(statements, self.term(term.result))
+            case core.Ket():
+                qubit = self.supply.zero() if term.state in "0+" else self.supply.one()
+                return Apply(H, qubit) if term.state in "+-" else qubit
+            case core.Conditional():
+                return self._conditional(term)
+            case core.Typed():
+                return self.term(term.body)
+            case core.Adjoint():
+                return terms.Adjoint(self.term(term.target), self._domain(term.target))
+            case core.Channel():
+                from qifc.operational.dilation.stinespring import dilate_channel
+
+                return dilate_channel(term.kraus, self.supply)
+        assert isinstance(term, core.Constant)
+        return self._constant(term)
+
+    def _type_arguments(self, term: core.Term) -> tuple[Type, ...]:
+        given = self._typing.arguments.get(id(term), ())
+        return given and tuple([types.substitute(argument, self._arguments) for argument in given])
+
+    def _domain(self, target: core.Unitary | core.Reference) -> Type:
+        if isinstance(target, core.Unitary):
+            return types.register(target.gate.qubits)
+        type_ = types.substitute(self._program.typings[target.definition].type, self._type_arguments(target))
+        assert isinstance(type_, types.Arrow)
+        return type_.left
+
+    def _constant(self, term: core.Constant) -> Term:
+        supply = self.supply
+        match term.name:
+            case "true":
+                return supply.one()
+            case "not":
+                return X
+            case "abort":
+                return supply.test(supply.one())[1]
+            case "meas":
+                qubit, outcome, record = supply.variable(), supply.variable(), supply.variable()
+                copy = ((outcome, record), Apply(CX, Tuple((qubit, supply.one()))))
+                return Lambda(qubit, block([copy, supply.discard(record)], outcome), "meas")
+        pattern, wires = self._shape(self._type_arguments(term)[0])
+        return Lambda(pattern, block([supply.discard(wire) for wire in wires], UNIT), "discard")
+
+    def _conditional(self, term: core.Conditional) -> Term:
+        """The branches number their channels from the same start, so they share as many as they can."""
+        condition, supply = self.term(term.condition), self.supply
+        shared = [use for use in self._typing.shared[id(term)] if use.variable in self._copies]
+        copies = {use.variable: [self._copies[use.variable].pop() for _ in range(max(use[1:]))] for use in shared}
+        left = {variable: self._copies[variable] for variable in copies}
+        start, branches = supply.used, []
+        for branch in (term.then, term.otherwise):
+            supply.used = start
+            self._copies.update({variable: list(given) for variable, given in copies.items()})
+            body = self.term(branch)
+            drops = [s for variable in copies for copy in self._copies[variable] for s in self._drop(variable, copy)]
+            branches.append((block(drops, body), supply.used))
+        self._copies.update(left)
+        qif = terms.Qif(condition, *supply.balance(branches))
+        if term.quantum:
+            return qif
+        control, result = supply.variable(), supply.variable()
+        return block([((control, result), qif), supply.discard(control)], result)
+
+    def _pattern(self, pattern: core.Pattern, then: list[Statement]) -> Pattern:
+        """Adds to `then` what copies or drops the pattern's classical variables."""
+        if isinstance(pattern, int):
+            if pattern in self._typing.copies:
+                count = self._typing.copies[pattern]
+                then += self._copy(pattern, count) if count else self._drop(pattern, pattern)
+            elif not self._type_of(pattern).holds & (types.QBITS | types.ARROWS):
+                self._copies[pattern] = [pattern]  # one branch of an `if` may still drop it
+            return pattern
+        if isinstance(pattern, core.Group):
+            return tuple([self._pattern(part, then) for part in pattern.parts])
+        return self._pattern(pattern.pattern, then)
+
+    def _type_of(self, variable: int) -> Type:
+        return types.substitute(self._typing.variables[variable], self._arguments)
+
+    def _drop(self, variable: int, copy: int) -> list[Statement]:
+        pattern, wires = self._shape(self._type_of(variable))
+        return [(pattern, copy), *[self.supply.discard(wire) for wire in wires]]
+
+    def _copy(self, variable: int, count: int) -> list[Statement]:
+        """A bool is copied with a CX: in the basis that it is read in, that is the paper's `copy`."""
+        type_, supply = self._type_of(variable), self.supply
+        pattern, wires = self._shape(type_)
+        statements: list[Statement] = [(pattern, variable)]
+        copies = self._copies[variable] = [supply.variable() for _ in range(count)]
+        for copy in copies[1:]:
+            pairs = [(supply.variable(), supply.variable()) for _ in wires]
+            for pair, wire in zip(pairs, wires, strict=True):
+                statements.append((pair, Apply(CX, Tuple((wire, supply.zero())))))
+            wires = [kept for kept, _ in pairs]
+            statements.append((copy, _assemble(type_, [new for _, new in reversed(pairs)])))
+        statements.append((copies[0], _assemble(type_, wires[::-1])))
+        return statements
+
+    def _shape(self, type_: Type) -> tuple[Pattern, list[int]]:
+        """A pattern that takes a first-order value apart into its wires."""
+        wires = [self.supply.variable() for _ in types.wires(type_)]
+        return _as_pattern(_assemble(type_, wires[::-1])), wires
+
+
+def _assemble(type_: Type, stack: list[int]) -> Term:
+    """A value of a first-order type, from wires popped off `stack`."""
+    parts = []
+    while isinstance(type_, types.Tensor):
+        parts.append(_assemble(type_.left, stack))
+        type_ = type_.right
+    return terms.tensor([*parts, UNIT if type_ is types.UNIT else stack.pop()])
+
+
+def _as_pattern(value: Term) -> Pattern:
+    if isinstance(value, int):
+        return value
+    assert isinstance(value, Tuple)
+    return tuple([_as_pattern(part) for part in value.parts])

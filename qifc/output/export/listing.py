@@ -1,0 +1,158 @@
+"""A circuit as a list of named gates, which is what every format says."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from qifc.circuits.forms import ops
+from qifc.circuits.forms.circuit import Circuit, Instruction, Measure, Reset, When
+from qifc.circuits.forms.ops import NOWHERE, Op, adjoint, is_diagonal, is_scalar, same, small
+from qifc.language.core.gates import ONE_QUBIT, Entries
+
+FIXED = {name.lower(): ONE_QUBIT[name]() for name in ("X", "H", "Z", "Y", "S", "Sdg", "T", "Tdg")}
+
+
+class Named(NamedTuple):
+    name: str
+    angles: tuple[float, ...]
+    qubits: tuple[int, ...]
+    controls: tuple[int, ...] = ()  # the values required of the first qubits
+
+
+class If(NamedTuple):
+    bit: int
+    then: tuple[Line, ...]
+    otherwise: tuple[Line, ...]
+
+
+Line = Named | Measure | Reset | If
+
+
+class Listing(NamedTuple):
+    lines: Sequence[Line]
+    phase: float | None  # None where it cannot be observed
+    qubits: int
+    bits: int
+    layout: dict[str, Any]
+
+
+def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False) -> Listing:
+    """An `exact` listing has its global phase. It avoids `u`, to which OpenQASM 3 gives another phase than Qiskit."""
+    namer = _Namer(exact=exact, only_u=only_u)
+    lines = namer.lines(circuit.instructions)
+    layout = {
+        "version": 1,
+        "inputs": list(circuit.inputs),
+        "outputs": list(circuit.outputs),
+        "postselect": list(circuit.postselect),
+        "postselect_bits": list(circuit.postselect_bits),
+    }
+    return Listing(lines, cmath.phase(namer.factor) if exact else None, circuit.qubits, circuit.bits, layout)
+
+
+def walk(lines: Sequence[Line]) -> Iterator[Line]:
+    stack = list(reversed(lines))
+    while stack:
+        yield (line := stack.pop())
+        if isinstance(line, If):
+            stack += reversed(line.then + line.otherwise)
+
+
+def gate_counts(listing: Listing) -> dict[str, int]:
+    counts = Counter(
+        "c" * len(line.controls) + line.name if isinstance(line, Named) else type(line).__name__.lower()
+        for line in walk(listing.lines)
+    )
+    return dict(counts.most_common())
+
+
+def depth(listing: Listing) -> int:
+    level = [0] * (listing.qubits + listing.bits)
+
+    def place(lines: Sequence[Line], read: tuple[int, ...]) -> None:
+        for line in lines:
+            if isinstance(line, If):
+                place(line.then + line.otherwise, (*read, listing.qubits + line.bit))
+                continue
+            wires = line.qubits if isinstance(line, Named) else (line.qubit,)
+            wires += (*read, listing.qubits + line.bit) if isinstance(line, Measure) else read
+            top = max([level[wire] for wire in wires]) + 1
+            for wire in wires:
+                level[wire] = top
+
+    place(listing.lines, ())
+    return max(level, default=0)
+
+
+class _Namer:
+    def __init__(self, *, exact: bool, only_u: bool) -> None:
+        self.factor: complex = 1
+        self._exact = exact
+        self._only_u = only_u
+
+    def lines(self, instructions: Sequence[Instruction]) -> list[Line]:
+        lines: list[Line] = []
+        for step in instructions:
+            if isinstance(step, Op):
+                lines += self._controlled(step) if step.controls else self._plain(step.target, step.matrix)
+            elif isinstance(step, When):
+                # The phase of a conditional gate is invisible, as its condition has been measured.
+                body = tuple(_Namer(exact=False, only_u=self._only_u).lines(step.ops))
+                for bit, value in reversed(step.conditions) if body else ():
+                    body = (If(bit, body, ()) if value else If(bit, (), body),)
+                lines += body
+            else:
+                lines.append(step)
+        return lines
+
+    def _plain(self, target: int, m: Entries) -> list[Line]:
+        if target == NOWHERE or is_scalar(m):
+            self.factor *= m[0]
+            return []
+        corner = 2 if small(m[0]) else 0
+        unit = m[corner] / abs(m[corner])
+        a, b, c, d = m[0] / unit, m[1] / unit, m[2] / unit, m[3] / unit
+        if not self._only_u:
+            for name, fixed in FIXED.items():
+                if fixed[corner] and same((a, b, c, d), ops.scaled(abs(fixed[corner]) / fixed[corner], fixed)):
+                    self.factor *= m[corner] / fixed[corner]
+                    return [Named(name, (), (target,))]
+            if is_diagonal(m):
+                self.factor *= unit
+                return [Named("p", (cmath.phase(d),), (target,))]
+            if small(c.imag) and small(b + c) and small(a - d):
+                self.factor *= unit
+                return [Named("ry", (2 * math.atan2(c.real, a.real),), (target,))]
+        self.factor *= unit
+        phi = 0.0 if small(c) else cmath.phase(c)
+        lam = cmath.phase(d) - phi if abs(a) > abs(c) else cmath.phase(-b)
+        theta = 2 * math.atan2(abs(c), abs(a))
+        if self._exact and not self._only_u:
+            turns = ("p", lam), ("ry", theta), ("p", phi)
+            return [Named(name, (angle,), (target,)) for name, angle in turns if not small(angle)]
+        return [Named("u", (theta, phi, lam), (target,))]
+
+    def _controlled(self, op: Op) -> list[Line]:
+        """Readers disagree on the phase of a controlled U, so any other gate becomes a rotation in another basis."""
+        m, qubits, values = op.matrix, tuple(op.wires), tuple([value for _, value in op.controls])
+        if m == ops.X or same(m, ops.X):
+            return [Named("x", (), qubits, values)]
+        for name in "hzy" if values == (1,) else "h":
+            if same(m, FIXED[name]):
+                return [Named(name, (), qubits, values)]
+        if is_scalar(m):
+            return [] if small(m[0] - 1) else self.lines([ops.phase(m[0], op.controls)])
+        if is_diagonal(m) and small(m[0] - 1):
+            return [Named("p", (cmath.phase(m[3]),), qubits, values)]
+        if small(m[0].imag) and small(m[2].imag) and small(m[0] - m[3]) and small(m[1] + m[2]):
+            return [Named("ry", (2 * math.atan2(m[2].real, m[0].real),), qubits, values)]
+        basis, alpha, theta = ops.spectral(m)
+        turn = Named("rz", (theta,), qubits, values)
+        if ops.is_traceless(m):
+            basis, alpha, turn = ops.times(basis, ops.H), alpha - theta / 2, Named("x", (), qubits, values)
+        kick = self.lines([ops.phase(cmath.exp(1j * alpha), op.controls)])
+        return [*self._plain(op.target, adjoint(basis)), turn, *self._plain(op.target, basis), *kick]

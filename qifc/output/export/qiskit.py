@@ -1,0 +1,139 @@
+"""Listings to Qiskit circuits and back, for backends and for QPY."""
+
+import io
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
+from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
+from qiskit.transpiler import Target
+
+from qifc.circuits.forms.circuit import Measure, Reset
+from qifc.output.export.listing import If, Line, Listing, Named, walk
+from qifc.support.diagnostics.error import QifError
+
+# Level 1 keeps small angles and swaps, and input qubits must not be borrowed as if they were clean.
+EXACT: dict[str, Any] = {"optimization_level": 1, "qubits_initially_zero": False, "seed_transpiler": 0}
+
+
+@cache
+def standard_gates() -> dict[str, Any]:
+    return dict(get_standard_gate_name_mapping())
+
+
+def gate_of(line: Named) -> Gate:
+    short = "c" * len(line.controls) + line.name
+    if all(line.controls) and short in standard_gates():
+        return standard_gates()[short].base_class(*line.angles)
+    if all(line.controls) and line.name == "p":  # before Qiskit 2.3, `control` gives this a name that Aer lacks
+        return MCPhaseGate(*line.angles, len(line.controls))
+    state = sum([value << position for position, value in enumerate(line.controls)])
+    base = standard_gates()[line.name].base_class(*line.angles)
+    return base.control(len(line.controls), ctrl_state=state, annotated=False)
+
+
+def to_circuit(
+    listing: Listing, registers: Sequence[QuantumRegister] | None = None, bits_name: str = "c"
+) -> QuantumCircuit:
+    if registers is None:
+        registers = [QuantumRegister(listing.qubits, "q")] if listing.qubits else []
+    bits = [ClassicalRegister(listing.bits, bits_name)] if listing.bits else []
+    metadata = {"qifc": listing.layout}
+    circuit = QuantumCircuit(*registers, *bits, name="main", global_phase=listing.phase or 0, metadata=metadata)
+    _fill(circuit, listing.lines, list(circuit.qubits), list(circuit.clbits))
+    return circuit
+
+
+def _fill(circuit: QuantumCircuit, lines: Sequence[Line], qubits: list[Any], bits: list[Any]) -> None:
+    for line in lines:
+        if isinstance(line, Named):
+            circuit._append(CircuitInstruction(gate_of(line), [qubits[qubit] for qubit in line.qubits]))
+        elif isinstance(line, Measure):
+            circuit.measure(qubits[line.qubit], bits[line.bit])
+        elif isinstance(line, Reset):
+            circuit.reset(qubits[line.qubit])
+        else:
+            inside = list(walk([line]))
+            used = [
+                qubits[q] for q in sorted({q for inner in inside if isinstance(inner, Named) for q in inner.qubits})
+            ]
+            read = [bits[bit] for bit in sorted({inner.bit for inner in inside if isinstance(inner, If)})]
+            bodies = []
+            for branch in (line.then, line.otherwise) if line.otherwise else (line.then,):
+                bodies.append(QuantumCircuit(used, read, name="branch"))
+                _fill(bodies[-1], branch, qubits, bits)
+            circuit._append(CircuitInstruction(IfElseOp((bits[line.bit], True), *bodies), used, read))
+
+
+def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> list[Line]:
+    lines: list[Line] = []
+    for instruction in circuit.data:
+        operation = instruction.operation
+        on = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        into = [bits[circuit.find_bit(bit).index] for bit in instruction.clbits]
+        if operation.name == "measure":
+            lines.append(Measure(on[0], into[0]))
+        elif operation.name == "reset":
+            lines.append(Reset(on[0]))
+        elif operation.name == "if_else":
+            then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in operation.params)
+            if then or otherwise:  # its gates may have cancelled
+                lines.append(If(bits[circuit.find_bit(operation.condition[0]).index], then, otherwise))
+        else:
+            lines.append(Named(operation.name, tuple(map(float, operation.params)), tuple(on)))
+    return lines
+
+
+def relisted(circuit: QuantumCircuit, source: Listing) -> Listing:
+    lines = _lines(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+    phase = None if source.phase is None else float(circuit.global_phase)
+    return Listing(lines, phase, circuit.num_qubits, circuit.num_clbits, source.layout)
+
+
+def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircuit]:
+    try:
+        circuit = transpile(to_circuit(listing), target=target, **EXACT)
+    except QiskitError as error:
+        advice = "a dynamic circuit needs a backend with `if_else` and `reset`"
+        dynamic = any(isinstance(line, If | Reset) for line in listing.lines)
+        message = f"the circuit cannot run on this backend: {error.message.splitlines()[0]}"
+        raise QifError("backend", message, help=advice if dynamic else None) from None
+    layout = dict(listing.layout)
+    if circuit.layout is not None:
+        start, end = circuit.layout.initial_index_layout(), circuit.layout.final_index_layout()
+        layout["inputs"] = [start[qubit] for qubit in layout["inputs"]]
+        layout.update({key: [end[qubit] for qubit in layout[key]] for key in ("outputs", "postselect")})
+    circuit.metadata = {"qifc": layout}
+    return relisted(circuit, listing._replace(layout=layout)), circuit
+
+
+def gate_declaration(name: str, *, exact: bool) -> str:
+    """An OpenQASM declaration of a gate that the standard include file lacks. An `exact` one has its phase."""
+    model = standard_gates()[name]
+    angles = [Parameter(f"t{index}") for index in range(len(model.params))]
+    circuit = QuantumCircuit(model.num_qubits)
+    circuit.append(model.base_class(*angles), circuit.qubits)
+    expanded = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0)
+    body = [f"gphase({expanded.global_phase});"] if exact and expanded.global_phase != 0 else []
+    for step in expanded.data:
+        operands = ", ".join([f"a{circuit.find_bit(qubit).index}" for qubit in step.qubits])
+        if step.name == "cx":
+            body.append(f"cx {operands};")
+        elif exact:
+            theta, phi, lam = step.params
+            turns = ("p", lam), ("ry", theta), ("p", phi)
+            body += [f"{turn}({angle}) {operands};" for turn, angle in turns if angle != 0]
+        else:
+            body.append(f"U({', '.join(map(str, step.params))}) {operands};")
+    formals = f"({', '.join(map(str, angles))})" if angles else ""
+    return f"gate {name}{formals} {', '.join([f'a{k}' for k in range(model.num_qubits)])} {{ {' '.join(body)} }}"
+
+
+def to_qpy(circuit: QuantumCircuit) -> bytes:
+    """In the oldest version that Qiskit writes, so that an older Qiskit reads it. A listing needs nothing newer."""
+    buffer = io.BytesIO()
+    qpy.dump(circuit, buffer, version=qpy.QPY_COMPATIBILITY_VERSION)
+    return buffer.getvalue()

@@ -1,0 +1,91 @@
+"""Histograms of runs, and line plots and heat maps of sweeps."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qifc.output.pictures.figures import new_figure
+from qifc.support.diagnostics.render import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from qifc.output.running.result import Result
+    from qifc.output.table import Table
+
+MAX_SERIES = 12
+UNITS = {
+    "entropy": "entropy (bits)",
+    "holevo": "holevo (bits)",
+    "coherent-information": "coherent-information (bits)",
+}
+
+
+def _title(text: str) -> str:
+    return printable(text).replace("$", r"\$")
+
+
+def histogram(result: Result, name: str) -> Figure:
+    counts = result.frequent()
+    figure = new_figure(max(5, 0.22 * len(counts) + 2), 4)
+    axes = figure.subplots()
+    labels = [outcome if len(outcome) <= 24 else f"{outcome[:10]}…{outcome[-10:]}" for outcome in counts]
+    bars = axes.bar(range(len(counts)), list(counts.values()), tick_label=[label or "()" for label in labels] or None)
+    if len(counts) <= 16:
+        axes.bar_label(bars)
+    if sum(map(len, labels)) > 32:
+        axes.tick_params("x", labelrotation=90)
+    notes = [f"{result.shots} shots", *([f"{result.aborted} aborted"] if result.aborted else [])]
+    notes += [f"the {len(counts)} most frequent outcomes"] if len(counts) < len(result.counts) else []
+    axes.set(title=_title(f"{name}: {', '.join(notes)}"), xlabel="outcome, leftmost wire first", ylabel="count")
+    axes.margins(y=0.1)
+    return figure
+
+
+def sweep_plot(table: Table, name: str) -> Figure:
+    series = {column: np.array([row.get(column, np.nan) for row in table.rows]) for column in table.columns}
+    largest = sorted(series, key=lambda column: (column.startswith("P("), -np.nansum(series[column])))[:MAX_SERIES]
+    if len(largest) < len(series):
+        name += f" ({len(largest)} of {len(series)} columns)"
+    series = {UNITS.get(column, column): values for column, values in series.items() if column in largest}
+    return _lines(table, series, name) if len(table.axes) == 1 else _heat_maps(table, series, name)
+
+
+def _lines(table: Table, series: dict[str, np.ndarray], name: str) -> Figure:
+    figure = new_figure(6.4, 4.2)
+    axes, [(param, points)] = figure.subplots(), table.axes.items()
+    for index, (label, values) in enumerate(series.items()):
+        # Curves often coincide, and different dashes keep both visible.
+        axes.plot(
+            points,
+            values,
+            ("-", "--", "-.", ":")[index % 4],
+            marker="." if len(points) <= 50 else "",
+            label=label,
+        )
+    outcomes = all(label.startswith("P(") for label in series)
+    axes.set(
+        title=_title(name),
+        xlabel=param,
+        ylabel="probability" if outcomes else "value" if len(series) > 1 else next(iter(series)),
+    )
+    if len(series) > 1 or outcomes:
+        axes.legend()
+    axes.grid(alpha=0.3)
+    return figure
+
+
+def _heat_maps(table: Table, series: dict[str, np.ndarray], name: str) -> Figure:
+    (first, xs), (second, ys) = table.axes.items()
+    across = min(len(series), 2 if len(series) == 4 else 3)
+    down = -(-len(series) // across)
+    figure = new_figure(4.6 * across, 3.8 * down)
+    for index, (label, values) in enumerate(series.items()):
+        axes = figure.add_subplot(down, across, index + 1)
+        mesh = axes.pcolormesh(xs, ys, values.reshape(len(xs), len(ys)).T, shading="nearest")
+        axes.set(xlabel=first, ylabel=second)
+        figure.colorbar(mesh, label=label)
+    figure.suptitle(_title(name))
+    return figure

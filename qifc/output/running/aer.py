@@ -1,0 +1,77 @@
+"""Runs a plan on Aer."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from qiskit.exceptions import QiskitError
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+
+from qifc.output.export.listing import Listing
+from qifc.output.export.qiskit import to_circuit
+from qifc.output.running.noise import Noise
+from qifc.output.running.plan import Plan
+from qifc.support import host
+from qifc.support.diagnostics.error import QifError
+from qifc.support.limits import MIB, Limits
+
+MAX_BATCH = 1_000_000  # Aer keeps every sample of a batch in memory
+QUIET = host.quiet("qiskit_aer")
+
+Progress = Callable[[int, int], None]  # shots done, and shots in all
+
+
+def sample(
+    plan: Plan,
+    listing: Listing,
+    shots: int,
+    seed: int | None,
+    noise: Noise | None,
+    limits: Limits,
+    progress: Progress | None,
+) -> Counter[str]:
+    """Counts with Qiskit's hexadecimal keys."""
+    if not plan.circuit.bits:
+        return Counter({"0x0": shots})
+    circuit = to_circuit(listing)
+    options: dict[str, Any] = {"method": plan.method, "max_memory_mb": max(1, limits.memory_bytes // MIB)}
+    simulator = AerSimulator(**options, noise_model=_model(noise) if noise else None)
+    batches = min(shots, max(-(-shots // MAX_BATCH), min(100, int(plan.seconds)) if plan.per_shot else 1))
+    # Aer seeds shot k with seed + k, so neighbouring seeds would share their shots.
+    seeds = np.random.SeedSequence(seed).generate_state(batches, np.uint64) >> np.uint64(2)
+    counts = Counter[str]()
+    for batch, batch_seed in enumerate(seeds.tolist()):
+        if progress and plan.seconds > 1:
+            progress(counts.total(), shots)
+        counts.update(_execute(simulator, circuit, (shots + batch) // batches, batch_seed))
+    if progress and plan.seconds > 1:
+        progress(shots, shots)
+    return counts
+
+
+def _execute(simulator: AerSimulator, circuit: Any, shots: int, seed: int) -> dict[str, int]:
+    try:
+        with QUIET:
+            result = simulator.run(circuit, shots=shots, seed_simulator=seed).result()
+        status = result.status
+        counts = dict(result.data(0).get("counts", {})) if result.success else {}
+    except QiskitError as error:
+        status, counts = error.message, {}
+    if sum(counts.values()) != shots:
+        message = f"Aer could not simulate these {circuit.num_qubits} qubits: {' '.join(str(status).split())}"
+        raise QifError("simulation", message, help="try another `--method`, or `qifc eval`")
+    return counts
+
+
+def _model(noise: Noise) -> NoiseModel:
+    model = NoiseModel()
+    if noise.one_qubit:
+        model.add_all_qubit_quantum_error(depolarizing_error(noise.one_qubit, 1), ["u"])
+    if noise.two_qubit:
+        model.add_all_qubit_quantum_error(depolarizing_error(noise.two_qubit, 2), ["cx"])
+    if noise.readout:
+        flip = noise.readout
+        model.add_all_qubit_readout_error(ReadoutError([[1 - flip, flip], [flip, 1 - flip]]))
+    return model

@@ -1,0 +1,51 @@
+"""A plan's circuit in the gates that its method has."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from qifc.circuits.forms.circuit import Instruction, When
+from qifc.circuits.forms.ops import IDENTITY, NOWHERE, Op, X, adjoint, phase, same, shift, spectral
+from qifc.language.core.gates import ONE_QUBIT
+from qifc.output.export.listing import Listing, listing_of
+from qifc.output.running.clifford import clifford_word
+from qifc.output.running.plan import Plan
+
+
+def native_listing(plan: Plan) -> Listing:
+    native = _clifford if plan.method == "stabilizer" else _native
+    flat = plan.circuit._replace(instructions=_rewritten(plan.circuit.instructions, native))
+    return listing_of(flat, only_u=plan.method != "stabilizer")
+
+
+def _rewritten(steps: Sequence[Instruction], rewrite: Callable[[Op], list[Op]]) -> list[Instruction]:
+    result: list[Instruction] = []
+    for step in steps:
+        if isinstance(step, When):
+            result.append(When(step.conditions, tuple([new for op in step.ops for new in rewrite(op)])))
+        elif not isinstance(step, Op):
+            result.append(step)
+        elif step.target != NOWHERE:
+            result += rewrite(step)
+    return result
+
+
+def _clifford(op: Op) -> list[Op]:
+    return (
+        [op] if op.controls else [Op(op.target, ONE_QUBIT[name.upper()]()) for name in clifford_word(op.matrix) or ()]
+    )
+
+
+def _native(op: Op) -> list[Op]:
+    """Aer has X and P under any number of controls, all positive, so it then needs no transpiler."""
+    if not op.controls:
+        return [op]
+    flips = [Op(wire, X) for wire, value in op.controls if not value]
+    controls = tuple([(wire, 1) for wire, _ in op.controls])
+    if same(op.matrix, X):
+        return [*flips, Op(op.target, X, controls), *flips]
+    basis, alpha, theta = spectral(op.matrix)
+    core = [Op(op.target, shift(theta), controls), phase(complex(np.exp(1j * (alpha - theta / 2))), controls)]
+    if basis != IDENTITY:
+        core = [Op(op.target, adjoint(basis)), *core, Op(op.target, basis)]
+    return [*flips, *core, *flips]

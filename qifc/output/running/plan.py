@@ -1,0 +1,161 @@
+"""Chooses how to simulate: which form of the circuit, and which of Aer's methods.
+
+The constants are rough times in seconds. They only have to rank the options.
+"""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from qifc.circuits.forms.blocks import Netlist, Piece
+from qifc.circuits.forms.circuit import Circuit, Measure, Reset
+from qifc.circuits.forms.ops import Op, preparing
+from qifc.circuits.forms.tree import Tree
+from qifc.circuits.passes.branches.assemble import optimise
+from qifc.circuits.passes.gates.dynamic import measured_early, recycled
+from qifc.circuits.passes.settings import Settings
+from qifc.circuits.passes.tidy import Tidier
+from qifc.circuits.pipeline import build, lowered
+from qifc.circuits.synthesis.literal import literal
+from qifc.language.core.kets import KETS
+from qifc.output.running.clifford import clifford_word
+from qifc.output.running.methods import METHODS
+from qifc.support.diagnostics.error import QifError
+from qifc.support.limits import Limits, show_bytes
+
+AMPLITUDE, GATE, SHOT = 1e-9, 2e-7, 5e-6
+QUICK = 0.2  # a plan this fast is not worth the time that it takes to improve it
+HUGE = 1000  # exponents are capped, to stay within floats
+
+
+class Plan(NamedTuple):
+    seconds: float
+    memory: int
+    method: str
+    circuit: Circuit
+    per_shot: bool  # whether Aer runs the whole circuit again for every shot
+
+
+class Job(NamedTuple):
+    tree: Tree
+    kets: str
+    bools: Collection[int]
+    shots: int
+    method: str | None
+    noisy: bool
+    dynamic: bool | None  # None leaves the choice open
+    settings: Settings | None = None  # None for the literal circuit
+
+
+def choose(job: Job, limits: Limits) -> Plan:
+    plans: list[Plan] = []
+    for circuit in _device_forms(job) if job.noisy else _simulation_forms(job):
+        plans += [plan for method in ([job.method] if job.method else METHODS) for plan in _plan(circuit, method, job)]
+        fitting = [plan for plan in plans if plan.memory <= limits.memory_bytes]
+        # Under noise the circuit is part of the answer, so the first form that fits stands.
+        if fitting and (job.noisy or min(plan.seconds for plan in fitting) < QUICK):
+            break
+    if fitting:
+        return min(fitting, key=lambda plan: plan.seconds)
+    if not plans:
+        advice = "leave out `--method`, and qifc will choose one"
+        raise QifError("method", "the stabilizer method needs a circuit of Clifford gates, without noise", help=advice)
+    least = min(plans, key=lambda plan: plan.memory)
+    message = f"simulating {least.circuit.qubits} qubits needs {show_bytes(least.memory)}"
+    advice = (
+        "leave out `--method`" if job.method else "if there is little entanglement, try `--method matrix_product_state`"
+    )
+    raise QifError(
+        "limit",
+        f"{message}, and {show_bytes(limits.memory_bytes)} is allowed",
+        help=f"{advice}; or use fewer qubits, or raise `--limit memory=MIB`",
+    )
+
+
+def _preparation(kets: str) -> list[Op]:
+    return [Op(wire, preparing(*KETS[ket])) for wire, ket in enumerate(kets) if ket != "0"]
+
+
+def _device_forms(job: Job) -> Iterator[Circuit]:
+    """What `compile` would give."""
+    for dynamic in (False, True) if job.dynamic is None else (job.dynamic,):
+        circuit = build(job.tree, job.settings, job.bools, True, dynamic, None)
+        yield circuit._replace(instructions=[*_preparation(job.kets), *circuit.instructions])
+
+
+def _simulation_forms(job: Job) -> Iterator[Circuit]:
+    """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
+    settings = job.settings and job.settings._replace(scratch=False, narrow=True).without("refit", "route")
+    for shrinking in (None, settings) if settings else (None,):
+        read = range(len(job.tree.outputs))
+        circuit = optimise(job.tree, shrinking, read, lower=False) if shrinking else literal(job.tree)
+        circuit = _closed(circuit, job.kets, settings or Settings(frozenset()))
+        if not job.dynamic:
+            yield circuit.measured()
+        if job.dynamic is not False:
+            yield recycled(circuit).measured()
+            yield measured_early(circuit)
+
+
+def _closed(circuit: Circuit, kets: str, settings: Settings) -> Circuit:
+    """With its inputs prepared, and simplified knowing that every output is measured."""
+    ends = circuit.outputs + circuit.postselect
+    ops = _preparation(kets) + circuit.gates()
+    piece = Piece(Tidier(settings).simplify(Netlist(ops, 0, ends, (), frozenset(range(len(ends))))), 0)
+    outputs = len(circuit.outputs)
+    return Circuit(piece.ops, piece.width, (), piece.ends[:outputs], piece.ends[outputs : len(ends)])
+
+
+def _plan(circuit: Circuit, method: str, job: Job) -> Iterator[Plan]:
+    qubits, finals = circuit.qubits, len(circuit.outputs) + len(circuit.postselect)
+    if method != "statevector" or job.noisy:
+        if job.method is None and not job.noisy and qubits <= 10 and circuit.bits == finals and not _resets(circuit):
+            return  # nothing beats a small state vector
+        if method == "stabilizer" and (job.noisy or any(len(op.controls) > 1 for op in circuit.gates())):
+            return
+        circuit = lowered(circuit)
+    gates, steps = circuit.gates(), len(circuit.instructions)
+    measures = sum(isinstance(step, Measure) for step in circuit.instructions)
+    per_shot = measures > finals or (method != "density_matrix" and (job.noisy or _resets(circuit)))
+    sampling = SHOT * job.shots
+    if method == "stabilizer":
+        if any(not op.controls and clifford_word(op.matrix) is None for op in gates):
+            return
+        memory, run = qubits**2, GATE * (steps + len(gates)) * (1 + qubits / 50)
+        sampling += job.shots * measures * qubits**2 * AMPLITUDE / 8
+    elif method == "matrix_product_state":
+        bonds = _bonds(gates, qubits)
+        memory = 0 if job.method else 128 * sum(bond**2 for bond in bonds)  # the bound may be far too high
+        spans = [bonds[min(op.wires) : max(op.wires)] for op in gates if op.controls]
+        run = 10 * GATE * steps + sum(50 * GATE + 50 * AMPLITUDE * bond**3 for span in spans for bond in span)
+        sampling += job.shots * sum(5 * GATE + AMPLITUDE * bond**2 for bond in bonds)
+    else:
+        exponent = qubits * (2 if method == "density_matrix" else 1)
+        memory, run = (
+            16 * 2**exponent,
+            max(steps, len(gates)) * (GATE + AMPLITUDE * 2.0 ** min(exponent, HUGE - 100)),
+        )
+    yield Plan(
+        run * (job.shots if per_shot else 1) + sampling + 100 * GATE * len(gates),
+        memory,
+        method,
+        circuit,
+        per_shot,
+    )
+
+
+def _resets(circuit: Circuit) -> bool:
+    return any(isinstance(step, Reset) for step in circuit.instructions)
+
+
+def _bonds(gates: list[Op], qubits: int) -> list[int]:
+    """For each cut of the line of qubits, a bound on the Schmidt rank: each CX across it at most doubles that."""
+    change = [0] * (qubits + 1)
+    for op in gates:
+        if op.controls:
+            change[min(op.wires)] += 1
+            change[max(op.wires)] -= 1
+    bonds, crossing = [], 0
+    for cut in range(qubits - 1):
+        crossing += change[cut]
+        bonds.append(2 ** min(crossing, cut + 1, qubits - cut - 1, HUGE // 4))
+    return bonds
