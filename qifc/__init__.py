@@ -3,7 +3,8 @@
 The public interface is the names here, and what docs/python.md says of the objects that they return.
 """
 
-from qifc.api.program import Program, load, loads
+from qifc.api.loading import load, loads
+from qifc.api.program import Program
 from qifc.support.diagnostics.error import QifError, QifWarning
 from qifc.version import VERSION
 

@@ -68,6 +68,11 @@ class Parsed:
         self.request = request
         self.params = self._files.params if self._files else set()
 
+    @property
+    def files(self) -> list[Path]:
+        """All that it was read from, which no output may replace."""
+        return [*([self.request.path] if self.request.path else []), *self.request.imports]
+
     def declared(self) -> Defines:
         """Those of the request's defines that name a param here. Among several files, the rest are for the others."""
         return {name: value for name, value in self.request.defines.items() if identifier(name) in self.params}

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qifc.api.frontend import LANGUAGES, Front, Parsed, Request, language_of
+from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, STAGES, VIEWS, Noise
+from qifc.api.frontend import Front, Request
 from qifc.language.core import types
 from qifc.language.core.kets import KETS, parse_kets
-from qifc.language.expand.defines import Defines
-from qifc.language.syntax.text import from_text, read_file
-from qifc.output.export import FORMATS
 from qifc.support import arguments, host
 from qifc.support.diagnostics.error import QifError
-from qifc.support.diagnostics.source import Source
-from qifc.support.limits import Limits, guarded
+from qifc.support.limits import guarded
 
 if TYPE_CHECKING:
     from qifc.api.compiled import Compiled
@@ -29,60 +24,6 @@ if TYPE_CHECKING:
     from qifc.output.running.result import Result
     from qifc.semantics.equivalence import Comparison
     from qifc.semantics.meaning import Meaning
-
-STAGES = ("core", "unitary", "ir")
-VIEWS = ("circuit", "boxes")
-SELF_CHECKS = ("always", "auto", "never")
-
-
-def load(
-    path: str | os.PathLike[str],
-    defines: Defines | None = None,
-    entry: str | None = None,
-    *,
-    language: str | None = None,
-    limits: Mapping[str, int] | None = None,
-) -> Program:
-    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
-    path, bounds = arguments.path(path, "path"), Limits.of(limits)
-    language = language_of(path) if language in (None, "") else language
-    return _opened(partial(read_file, path, bounds), path, language, entry, defines, bounds)
-
-
-def loads(
-    text: str,
-    defines: Defines | None = None,
-    entry: str | None = None,
-    *,
-    language: str = "qif",
-    limits: Mapping[str, int] | None = None,
-) -> Program:
-    """Checks a program given as text. Its imports are relative to the working directory."""
-    bounds = Limits.of(limits)
-    read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
-    return _opened(read, None, language, entry, defines, bounds)
-
-
-def _opened(
-    read: Callable[[], Source], path: Path | None, language: object, entry: str | None, defines: object, limits: Limits
-) -> Program:
-    chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
-    entry = None if entry is None else arguments.text(entry, "entry")
-    return open_program(Request(read(), path, chosen, entry, values, limits, {}))
-
-
-def open_program(request: Request) -> Program:
-    with guarded(request.limits, request.source.name):
-        parsed = Parsed(request)
-        front = parsed.check(request.entry, request.defines)
-        if front is None:
-            raise missing_entry()
-        return Program(parsed.request, front)
-
-
-def missing_entry() -> QifError:
-    advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
-    return QifError("entry", "there is no `main`", help=advice)
 
 
 class Program:
@@ -205,8 +146,6 @@ class Program:
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
         from qifc.checking.sampling import trusted_plan
-        from qifc.output.running.methods import METHODS
-        from qifc.output.running.noise import Noise
         from qifc.output.running.plan import Job
         from qifc.output.running.result import decode
 

@@ -1,19 +1,22 @@
-"""The points of a sweep, and the work at one of them."""
+"""Exact figures over a range of one param, or a grid of two."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from qifc.api.frontend import Request
-from qifc.api.program import open_program
+from qifc.api.frontend import Parsed, Request
+from qifc.api.loading import open_program
 from qifc.language.core.origin import show_value
 from qifc.language.expand.arithmetic import StaticFault, real
-from qifc.language.expand.defines import static_value
+from qifc.language.expand.defines import evaluate_defines, static_value
 from qifc.language.syntax.static import identifier
-from qifc.output.table import STATE_METRICS, Axes, Row
-from qifc.support.diagnostics.error import Note, QifError, QifWarning
-from qifc.support.diagnostics.warn import warnings_to
+from qifc.output.table import Axes, Row, Table
+from qifc.semantics.metrics import METRICS, figures
+from qifc.support.diagnostics.error import Note, QifError, QifWarning, plural
+from qifc.support.diagnostics.warn import warn, warnings_to
+from qifc.support.executors import run_all
 from qifc.support.limits import Limits
 
 POINT_SHARE = 4  # a sweep may have this fraction of the size limit in points
@@ -45,8 +48,42 @@ def _spaced(start: float, stop: float, count: int) -> list[float]:
     return [start, *inner, stop][:count]
 
 
-def points(axes: Axes) -> list[dict[str, float]]:
-    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+def tabulate(
+    parsed: Parsed,
+    axes: Axes,
+    metrics: Sequence[str],
+    kets: str | None,
+    *,
+    jobs: int,
+    scheduler: str | None,
+    progress: Callable[[int, int], None],
+    note: Callable[[str], None],
+) -> tuple[Table, list[QifError]]:
+    """The table, and one error for each reason why cells of it are empty."""
+    request, grid = parsed.request, [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    evaluate_defines(request.defines, parsed.params, request.limits)
+    evaluate_defines(grid[0], parsed.params, request.limits, "--over")
+    units = {name: METRICS[name].unit for name in metrics}
+    rows: list[Row] = []
+    alike: dict[str, list[QifError]] = {}
+    warned: set[object] = set()
+    progress(0, len(grid))
+    work = partial(measure, request, list(units), kets)
+    for row, error, warnings in run_all(work, grid, _failed, jobs, scheduler=scheduler, note=note):
+        rows.append(row)
+        if error is not None:
+            alike.setdefault(error.message, []).append(error)
+        for warning in warnings:
+            if (place := (warning.file, warning.line, warning.column)) not in warned:
+                warned.add(place)
+                warn(warning)
+        progress(len(rows), len(grid))
+    errors = [first for first, *_ in alike.values()]
+    if not any(rows):
+        raise errors[0]
+    for first, *others in alike.values():
+        first.notes += [Note(f"and at {plural(len(others), 'more point')}")] if others else []
+    return Table(axes, units, rows), errors
 
 
 class Measured(NamedTuple):
@@ -55,14 +92,12 @@ class Measured(NamedTuple):
     warnings: Sequence[QifWarning] = ()
 
 
-def failed(point: dict[str, float], error: QifError) -> Measured:
+def _failed(point: dict[str, float], error: QifError) -> Measured:
     error.notes.append(Note("at " + ", ".join([f"{name} = {show_value(value)}" for name, value in point.items()])))
     return Measured({}, error)
 
 
 def measure(request: Request, metrics: Sequence[str], kets: str | None, point: dict[str, float]) -> Measured:
-    from qifc.semantics.metrics import figures
-
     row: Row = {}
     warnings: list[QifWarning] = []
     try:
@@ -71,7 +106,7 @@ def measure(request: Request, metrics: Sequence[str], kets: str | None, point: d
         inputs = program._signature[0]
         meanings = {}
         for metric in sorted(metrics, key=lambda metric: metric != "success"):
-            of_state = metric in STATE_METRICS
+            of_state = not METRICS[metric].of_channel
             if not (of_state or inputs):
                 advice = "give the entry an argument, as in `def main(y) = …`"
                 raise QifError(
@@ -81,5 +116,5 @@ def measure(request: Request, metrics: Sequence[str], kets: str | None, point: d
                 meanings[of_state] = program.meaning((kets or "0" * len(inputs)) if of_state else None)
             row |= figures(metric, meanings[of_state])
     except QifError as error:
-        return failed(point, error.about(request.source.name))._replace(row=row, warnings=warnings)
+        return _failed(point, error.about(request.source.name))._replace(row=row, warnings=warnings)
     return Measured(row, None, warnings)

@@ -8,12 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qifc.api.frontend import LANGUAGES, Parsed, Request
-from qifc.api.program import Program, missing_entry
-from qifc.cli.options import Reading
-from qifc.cli.outputs import STDIO, inputs_of
+from qifc.api.choices import LANGUAGES
+from qifc.api.frontend import Request
+from qifc.api.loading import STDIO, Reading, checked, parse
+from qifc.api.program import Program
 from qifc.cli.terminal import internal, report, say
-from qifc.language.expand.defines import evaluate_defines
 from qifc.support.diagnostics.error import QifError, QifWarning, plural
 from qifc.support.diagnostics.warn import warnings_to
 from qifc.support.limits import guarded
@@ -77,7 +76,7 @@ class Batch:
 
     def run(self, work: Callable[[Program], Any], jobs: int) -> Iterator[Outcome]:
         """Reports the failures, and yields the outcomes that have a value."""
-        process = partial(_process, work, self._reading, self.many)
+        process = partial(_process, work, self._reading, many=self.many)
         outcomes: Iterator[Outcome] = map(process, self.targets)
         if len(self.targets) > 1:
             from qifc.support.executors import run_all
@@ -100,7 +99,7 @@ class Batch:
         if self.many:
             try:
                 if not self.tally["failed"]:
-                    evaluate_defines(self._reading.defines, self._params, self._reading.limits)
+                    self._reading.require_params(self._params)
             except QifError as error:
                 self.fail(error)
             libraries = self.tally["library"]
@@ -111,21 +110,17 @@ class Batch:
         return 3 if self.tally["differs"] else 1 if self.tally["failed"] else 0
 
 
-def _process(work: Callable[[Program], Any], reading: Reading, many: bool, target: Target) -> Outcome:
+def _process(work: Callable[[Program], Any], reading: Reading, target: Target, *, many: bool) -> Outcome:
     warnings: list[QifWarning] = []
     outcome = Outcome(target._replace(request=None), warnings=warnings)
     try:
         with warnings_to(warnings.append, strict=reading.strict), guarded(reading.limits, target.name):
-            parsed = Parsed(target.request or reading.request(target.path))
-            outcome = outcome._replace(inputs=inputs_of(parsed.request), params=frozenset(parsed.params))
-            defines = parsed.declared() if many else reading.defines
-            is_library = target.folder is not None and not parsed.has_entry()
-            front = parsed.check(None if is_library else reading.entry, defines)
-            if is_library:
+            parsed = parse(target.request or reading.request(target.path))
+            outcome = outcome._replace(inputs=parsed.files, params=frozenset(parsed.params))
+            if target.folder is not None and not parsed.has_entry():  # a library is only checked
+                parsed.check(None, parsed.declared())
                 return outcome
-            if front is None:
-                raise missing_entry()
-            return outcome._replace(value=work(Program(parsed.request, front)))
+            return outcome._replace(value=work(checked(parsed, shared_defines=many)))
     except QifError as error:
         return outcome._replace(error=error)
     except Exception as error:

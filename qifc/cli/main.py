@@ -7,9 +7,14 @@ from typing import Any
 
 import click
 
-from qifc.cli.building import check, compile_, verify
-from qifc.cli.exact import equiv, evaluate, sweep
-from qifc.cli.showing import draw, run
+from qifc.cli.commands.check import check
+from qifc.cli.commands.compile import compile_
+from qifc.cli.commands.draw import draw
+from qifc.cli.commands.equiv import equiv
+from qifc.cli.commands.evaluate import evaluate
+from qifc.cli.commands.run import run
+from qifc.cli.commands.sweep import sweep
+from qifc.cli.commands.verify import verify
 from qifc.cli.terminal import internal, report, say, stand_in_for_closed_stderr, tolerate_any_encoding
 from qifc.support.diagnostics.error import QifError
 from qifc.version import VERSION

@@ -1,47 +1,22 @@
 """Options that several commands share."""
 
 import functools
-import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
-from qifc.api.frontend import LANGUAGES, Request, language_of
-from qifc.api.program import SELF_CHECKS, Program, open_program
-from qifc.cli.outputs import STDIO
+from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS
+from qifc.api.loading import Reading
+from qifc.api.pictures import Picture
 from qifc.cli.terminal import MESSAGE_FORMATS, report
-from qifc.language.syntax.text import read_file, read_stream
-from qifc.support.diagnostics.error import QifError, QifWarning
+from qifc.support.diagnostics.error import QifWarning
 from qifc.support.diagnostics.warn import warnings_to
 from qifc.support.limits import Limits
 
 Command = Callable[..., Any]
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
-
-
-class Reading(NamedTuple):
-    """How to read a program."""
-
-    entry: str | None
-    defines: dict[str, str]
-    limits: Limits
-    language: str | None
-    strict: bool
-
-    def request(self, path: Path) -> Request:
-        if path != STDIO:
-            source = read_file(path, self.limits)
-        elif sys.stdin is None:
-            raise QifError("io", "there is no standard input to read")
-        else:
-            source = read_stream(sys.stdin.buffer, "<stdin>", self.limits)
-        language = self.language or language_of(path)
-        return Request(source, None if path == STDIO else path, language, self.entry, self.defines, self.limits, {})
-
-    def program(self, path: Path) -> Program:
-        return open_program(self.request(path))
 
 
 def _assignments(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -141,6 +116,14 @@ def batch_options(command: Command) -> Command:
     )
 
 
+def picture_of(path: Path | None, option: str) -> Picture | None:
+    try:
+        return None if path is None else Picture(path)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=option) from None
+
+
+format_option = click.option("--format", "format_", type=click.Choice(FORMATS), help="qpy for -o *.qpy, else qasm3.")
 jobs_option = click.option("-j", "--jobs", type=click.IntRange(1), default=1, metavar="N", help="Use N processes.")
 self_check_option = click.option(
     "--self-check",

@@ -4,18 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-import click
-
-from qifc.api.frontend import Request
+from qifc.api.loading import STDIO
 from qifc.cli.saving import save
 from qifc.cli.terminal import standard_output
 from qifc.support.diagnostics.error import QifError
-
-STDIO = Path("-")
-
-
-def inputs_of(request: Request) -> list[Path]:
-    return [*([request.path] if request.path else []), *request.imports]
 
 
 def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
@@ -41,14 +33,3 @@ def write(path: Path, data: bytes, inputs: Iterable[Path], *, make_folders: bool
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise QifError("io", f"cannot write `{path}`: {reason.lower()}", file=str(path)) from None
-
-
-def picture_format(path: Path, option: str) -> str:
-    """Fails before any work is done if the picture cannot be made."""
-    from qifc.output.pictures.figures import FORMATS, require_matplotlib
-
-    suffix = path.suffix.lower().removeprefix(".")
-    if suffix not in FORMATS:
-        raise click.BadParameter("a picture's name ends in .svg, .png or .pdf", param_hint=option)
-    require_matplotlib()
-    return suffix

@@ -2,11 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import product
-
-STATE_METRICS = ("probabilities", "success", "purity", "entropy")
-CHANNEL_METRICS = ("holevo", "coherent-information", "fidelity")
 
 Axes = dict[str, list[float]]
 Row = dict[str, float]
@@ -15,11 +12,13 @@ Row = dict[str, float]
 class Table:
     """A row for each point, the last param varying fastest. A figure that could not be found is missing."""
 
-    def __init__(self, axes: Axes, metrics: Sequence[str], rows: list[Row]) -> None:
+    def __init__(self, axes: Axes, metrics: Mapping[str, str | None], rows: list[Row]) -> None:
+        """`metrics` gives the unit of each."""
         outcomes = sorted({column for row in rows for column in row if column.startswith("P(")})
         if 0 < (wires := len(outcomes[0]) - len("P()") if outcomes else 0) <= 4:
             outcomes = [f"P({index:0{wires}b})" for index in range(2**wires)]
         self.axes = axes
+        self.units = metrics
         self.columns = [
             column for metric in metrics for column in (outcomes if metric == "probabilities" else [metric])
         ]

@@ -1,49 +1,99 @@
-"""Figures of merit. Each but `success` is conditioned on success: a matrix is divided by its trace first."""
+"""Figures of merit. To add one, write its function and list it in `METRICS`.
 
-from typing import Any
+The commands read that table as they start, so heavy libraries are imported where they are used.
+"""
 
-import numpy as np
+from __future__ import annotations
 
-from qifc.semantics.denotation.tensor import Array
-from qifc.semantics.meaning import Meaning
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
 from qifc.support.diagnostics.error import QifError
 
-Row = dict[str, float]
+if TYPE_CHECKING:
+    from qifc.semantics.denotation.tensor import Array
+    from qifc.semantics.meaning import Meaning
 
 
-def figures(metric: str, meaning: Meaning) -> Row:
-    if metric == "success":
-        return {metric: meaning.success}
-    if meaning.success == 0:
-        raise QifError("metric", f"every run aborts, so `{metric}` is not defined")
-    if metric == "probabilities":
-        return {f"P({outcome})": value for outcome, value in meaning.probabilities.items()}
-    return {metric: round(float(_figure(metric, meaning.kraus / np.linalg.norm(meaning.kraus))), 14)}
+class Metric(NamedTuple):
+    compute: Callable[[Meaning], float | dict[str, float]]  # one figure, or several named columns
+    of_channel: bool = False  # rather than of the output state
+    unit: str | None = None
 
 
-def _figure(metric: str, kraus: Array) -> Any:
-    """`kraus` is scaled so that its Choi matrix is a state."""
-    from qiskit.quantum_info import entropy, purity
+def _probabilities(meaning: Meaning) -> dict[str, float]:
+    return {f"P({outcome})": value for outcome, value in meaning.probabilities.items()}
 
-    rank, outputs, inputs = kraus.shape
-    whole, by_output = kraus.reshape(rank, -1), kraus.transpose(1, 0, 2).reshape(outputs, -1)
-    if metric == "purity":
-        return purity(_state(whole), validate=False).real
-    if metric == "entropy":
-        return entropy(_state(whole))
-    if metric == "coherent-information":
-        return entropy(_state(by_output)) - entropy(_state(whole))
-    if metric == "holevo":
-        weights = np.square(np.abs(kraus)).sum(axis=(0, 1))
-        members = [weight * entropy(_state(kraus[:, :, x])) for x, weight in enumerate(weights) if weight > 1e-20]
-        return entropy(_state(by_output)) - sum(members)
+
+def _purity(meaning: Meaning) -> float:
+    return float((abs(_state(_whole(meaning))) ** 2).sum())
+
+
+def _entropy(meaning: Meaning) -> float:
+    return _bits(_whole(meaning))
+
+
+def _holevo(meaning: Meaning) -> float:
+    kraus = _scaled(meaning)
+    weights = (abs(kraus) ** 2).sum(axis=(0, 1))
+    members = [weight * _bits(kraus[:, :, x]) for x, weight in enumerate(weights) if weight > 1e-20]
+    return _bits(_output(meaning)) - float(sum(members))
+
+
+def _coherent_information(meaning: Meaning) -> float:
+    return _bits(_output(meaning)) - _bits(_whole(meaning))
+
+
+def _fidelity(meaning: Meaning) -> float:
+    kraus = _scaled(meaning)
+    _, outputs, inputs = kraus.shape
     if inputs != outputs:
         raise QifError("metric", "`fidelity` compares with the identity, so it needs as many outputs as inputs")
-    return np.square(np.abs(np.trace(kraus, axis1=1, axis2=2))).sum() / inputs
+    return float((abs(kraus.trace(axis1=1, axis2=2)) ** 2).sum() / inputs)
+
+
+METRICS = {
+    "probabilities": Metric(_probabilities),
+    "success": Metric(lambda meaning: {"success": meaning.success}),
+    "purity": Metric(_purity),
+    "entropy": Metric(_entropy, unit="bits"),
+    "holevo": Metric(_holevo, of_channel=True, unit="bits"),
+    "coherent-information": Metric(_coherent_information, of_channel=True, unit="bits"),
+    "fidelity": Metric(_fidelity, of_channel=True),
+}
+
+
+def figures(name: str, meaning: Meaning) -> dict[str, float]:
+    """Each metric but `success` is conditioned on success."""
+    if name != "success" and meaning.success == 0:
+        raise QifError("metric", f"every run aborts, so `{name}` is not defined")
+    value = METRICS[name].compute(meaning)
+    return value if isinstance(value, dict) else {name: round(value, 14)}
+
+
+def _scaled(meaning: Meaning) -> Any:
+    """The Kraus operators, scaled so that their Choi matrix is a state."""
+    return meaning.kraus / (abs(meaning.kraus) ** 2).sum() ** 0.5
+
+
+def _whole(meaning: Meaning) -> Array:
+    return meaning.kraus.reshape(len(meaning.kraus), -1)
+
+
+def _output(meaning: Meaning) -> Array:
+    return meaning.kraus.transpose(1, 0, 2).reshape(meaning.kraus.shape[1], -1)
+
+
+def _bits(factor: Array) -> float:
+    from qiskit.quantum_info import entropy
+
+    return float(entropy(_state(factor)))
 
 
 def _state(factor: Array) -> Array:
     """A state with the spectrum of AA†, on the smaller side of A, and of a size that Qiskit takes for qubits."""
+    import numpy as np
+
     small = factor if factor.shape[0] <= factor.shape[1] else factor.T
     small = np.pad(small, ((0, max(2, 1 << (len(small) - 1).bit_length()) - len(small)), (0, 0)))
     return np.asarray(small @ small.conj().T / np.vdot(small, small).real)

@@ -16,11 +16,6 @@ if TYPE_CHECKING:
     from qifc.output.table import Table
 
 MAX_SERIES = 12
-UNITS = {
-    "entropy": "entropy (bits)",
-    "holevo": "holevo (bits)",
-    "coherent-information": "coherent-information (bits)",
-}
 
 
 def _title(text: str) -> str:
@@ -49,7 +44,8 @@ def sweep_plot(table: Table, name: str) -> Figure:
     largest = sorted(series, key=lambda column: (column.startswith("P("), -np.nansum(series[column])))[:MAX_SERIES]
     if len(largest) < len(series):
         name += f" ({len(largest)} of {len(series)} columns)"
-    series = {UNITS.get(column, column): values for column, values in series.items() if column in largest}
+    labels = {column: f"{column} ({unit})" for column, unit in table.units.items() if unit}
+    series = {labels.get(column, column): values for column, values in series.items() if column in largest}
     return _lines(table, series, name) if len(table.axes) == 1 else _heat_maps(table, series, name)
 
 

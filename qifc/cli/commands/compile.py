@@ -1,4 +1,4 @@
-"""The commands that take many files: check, compile and verify."""
+"""`qifc compile`"""
 
 import os
 import sys
@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from qifc.api.program import STAGES, Program
+from qifc.api.choices import FORMATS, STAGES
+from qifc.api.loading import STDIO, Reading
+from qifc.api.program import Program
 from qifc.cli import outputs
-from qifc.cli.batch import Batch, Target
-from qifc.cli.options import PATH, Reading, batch_options, compile_options, reading_options, self_check_option
-from qifc.cli.outputs import STDIO
+from qifc.cli.batch import Batch, Outcome, Target
+from qifc.cli.options import PATH, batch_options, compile_options, format_option, reading_options, self_check_option
 from qifc.cli.terminal import say, shown
-from qifc.output.export import FORMATS
 from qifc.support.diagnostics.error import QifError
 
 SUFFIXES = {
@@ -26,23 +26,6 @@ SUFFIXES = {
     "unitary": ".unitary",
     "ir": ".ir",
 }
-format_option = click.option("--format", "format_", type=click.Choice(FORMATS), help="qpy for -o *.qpy, else qasm3.")
-
-
-def _type(program: Program) -> str:
-    return str(program.type)
-
-
-@click.command()
-@batch_options
-@reading_options
-def check(paths: Sequence[Path], jobs: int, message_format: str, reading: Reading) -> int:
-    """Type-check programs, and print the type of each entry."""
-    batch = Batch(paths, reading, message_format)
-    for outcome in batch.run(_type, jobs):
-        say(f"{shown(outcome.target.name)}: {outcome.value}" if batch.many else outcome.value)
-        batch.tally["ok"] += 1
-    return batch.finish()
 
 
 def _build(form: str, stats: bool, options: dict[str, Any], program: Program) -> tuple[bytes, list[str]]:
@@ -94,6 +77,11 @@ def compile_(
     if batch.many and out_dir is None:
         raise click.UsageError("several programs need --out-dir DIR")
     built = list(batch.run(partial(_build, form, stats, {**options, "self_check": self_check}), jobs))
+    _write_all(batch, built, output, out_dir, form)
+    return batch.finish()
+
+
+def _write_all(batch: Batch, built: Sequence[Outcome], output: Path | None, out_dir: Path | None, form: str) -> None:
     inputs = {target.path for target in batch.targets}.union(*[outcome.inputs for outcome in built])
     places = [_destination(outcome.target, out_dir, form) if out_dir else output or STDIO for outcome in built]
     owners: dict[str, list[str]] = {}
@@ -111,40 +99,5 @@ def compile_(
             continue
         batch.tally["ok"] += 1
         if figures:
-            say(
-                "\n  ".join([f"{shown(outcome.target.name)}:", *figures]) if batch.many else "\n".join(figures),
-                error=True,
-            )
-    return batch.finish()
-
-
-def _verdict(options: dict[str, Any], program: Program) -> tuple[bool, str]:
-    verdict = program.verify(**options)
-    return bool(verdict), str(verdict)
-
-
-@click.command()
-@batch_options
-@compile_options
-@format_option
-@reading_options
-def verify(
-    paths: Sequence[Path],
-    jobs: int,
-    message_format: str,
-    options: dict[str, Any],
-    format_: str | None,
-    reading: Reading,
-) -> int:
-    """Check that compiled circuits have the exact meaning of their programs."""
-    batch = Batch(paths, reading, message_format)
-    for outcome in batch.run(partial(_verdict, {**options, "format": format_ or "qasm3"}), jobs):
-        agrees, text = outcome.value
-        say(f"{shown(outcome.target.name)}: {text}")
-        if agrees:
-            batch.tally["ok"] += 1
-        else:
-            advice = "this is a fault in qifc: please report it, and try `-O0` meanwhile"
-            message = "the circuit does not have the program's meaning"
-            batch.fail(QifError("verify", message, help=advice, file=outcome.target.name), "differs")
-    return batch.finish()
+            lines = [f"{shown(outcome.target.name)}:", *figures] if batch.many else figures
+            say(("\n  " if batch.many else "\n").join(lines), error=True)

@@ -1,0 +1,99 @@
+"""From a file or a text to a checked program."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from qifc.api.frontend import LANGUAGES, Parsed, Request, language_of
+from qifc.api.program import Program
+from qifc.language.expand.defines import Defines, evaluate_defines
+from qifc.language.syntax.text import from_text, read_file, read_stream
+from qifc.support import arguments
+from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.source import Source
+from qifc.support.limits import Limits, guarded
+
+STDIO = Path("-")
+
+
+def load(
+    path: str | os.PathLike[str],
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
+    path, bounds = arguments.path(path, "path"), Limits.of(limits)
+    language = language_of(path) if language in (None, "") else language
+    return _opened(partial(read_file, path, bounds), path, language, entry, defines, bounds)
+
+
+def loads(
+    text: str,
+    defines: Defines | None = None,
+    entry: str | None = None,
+    *,
+    language: str = "qif",
+    limits: Mapping[str, int] | None = None,
+) -> Program:
+    """Checks a program given as text. Its imports are relative to the working directory."""
+    bounds = Limits.of(limits)
+    read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
+    return _opened(read, None, language, entry, defines, bounds)
+
+
+def _opened(
+    read: Callable[[], Source], path: Path | None, language: object, entry: str | None, defines: object, limits: Limits
+) -> Program:
+    chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
+    entry = None if entry is None else arguments.text(entry, "entry")
+    return open_program(Request(read(), path, chosen, entry, values, limits, {}))
+
+
+def open_program(request: Request) -> Program:
+    return checked(parse(request))
+
+
+def checked(parsed: Parsed, *, shared_defines: bool = False) -> Program:
+    """With `shared_defines`, those that name no param of this program are left for the others."""
+    request = parsed.request
+    with guarded(request.limits, request.source.name):
+        front = parsed.check(request.entry, parsed.declared() if shared_defines else request.defines)
+        if front is None:
+            advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
+            raise QifError("entry", "there is no `main`", help=advice)
+        return Program(request, front)
+
+
+def parse(request: Request) -> Parsed:
+    with guarded(request.limits, request.source.name):
+        return Parsed(request)
+
+
+class Reading(NamedTuple):
+    """How a command reads its programs."""
+
+    entry: str | None
+    defines: dict[str, str]
+    limits: Limits
+    language: str | None
+    strict: bool
+
+    def request(self, path: Path) -> Request:
+        if path != STDIO:
+            source = read_file(path, self.limits)
+        elif sys.stdin is None:
+            raise QifError("io", "there is no standard input to read")
+        else:
+            source = read_stream(sys.stdin.buffer, "<stdin>", self.limits)
+        language = self.language or language_of(path)
+        return Request(source, None if path == STDIO else path, language, self.entry, self.defines, self.limits, {})
+
+    def require_params(self, params: set[str]) -> None:
+        """Among several files, each define must name a param of at least one."""
+        evaluate_defines(self.defines, params, self.limits)

@@ -1,0 +1,39 @@
+"""`qifc draw`"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qifc.api.choices import VIEWS
+from qifc.api.loading import STDIO, Reading, checked, parse
+from qifc.cli import outputs
+from qifc.cli.options import PATH, compile_options, picture_of, reading_options
+from qifc.cli.terminal import say
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write .svg, .png, .pdf or .txt.")
+@click.option(
+    "--view",
+    type=click.Choice(VIEWS),
+    default="circuit",
+    help="boxes shows each function instance as a box under its controls.",
+)
+@compile_options
+@reading_options
+def draw(file: Path, output: Path | None, view: str, options: dict[str, Any], reading: Reading) -> None:
+    """Draw a program's circuit, as text by default."""
+    as_text = output is None or output == STDIO or output.suffix.lower() == ".txt"
+    picture = None if as_text else picture_of(output, "-o")
+    parsed = parse(reading.request(file))
+    program = checked(parsed)
+    if output is None or output == STDIO:
+        say(program.draw(view=view, **options))
+    elif picture is None:
+        outputs.write(output, f"{program.draw(view=view, **options)}\n".encode(), parsed.files)
+    else:
+        os.environ["MPLBACKEND"] = "agg"  # Qiskit draws through pyplot, which would look for a screen
+        outputs.write(output, picture.of_circuit(program, view=view, **options), parsed.files)
