@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any
 from qifc.checking.fallback import SelfCheck
 from qifc.checking.reading import read_listing
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.pipeline import lowered, two_qubit_count
+from qifc.circuits.pipeline import lowered
+from qifc.circuits.synthesis.cost import CX
+from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
 from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
 from qifc.output.export.qasm import to_qasm
+from qifc.output.export.targets import listing_for
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
 from qifc.support import arguments
@@ -30,29 +33,16 @@ DRAWN = 300  # gates that a notebook shows
 
 
 class Compiled:
-    def __init__(
-        self, flat: Circuit, result: Type, check: SelfCheck, basis: Sequence[str] | None = None, target: Any = None
-    ) -> None:
+    """A circuit for a target. Get one from `Program.compile`."""
+
+    def __init__(self, flat: Circuit, target: Target, result: Type, check: SelfCheck) -> None:
         self._flat = flat
         self._result = result
         self._check = check
-        self._promise = promise = check.promise
+        self._promise = check.promise
         self._checked = "no"
-        self._transpiled: QuantumCircuit | None = None
-        self._lowered = basis is not None or target is not None
-        listed = partial(listing_of, exact=promise.exact)
-        if target is not None:
-            from qifc.output.export.qiskit import for_target
-
-            self._listing, self._transpiled = for_target(listed(lowered(flat)), target)
-        elif basis is None:
-            self._listing = listed(flat)
-        elif {"u", "cx"} == set(basis):
-            self._listing = listed(lowered(flat), only_u=True)
-        else:
-            from qifc.output.export.basis import in_basis
-
-            self._listing = in_basis(map(listed, (lowered(flat), flat)), basis)
+        self._lowered = target.basis is not None or target.device is not None
+        self._listing, self._transpiled = listing_for(flat, target)
 
     @property
     def inputs(self) -> list[int]:
@@ -116,7 +106,7 @@ class Compiled:
             "qubits": listing.qubits,
             "ancillas": listing.qubits - len({*self.inputs, *self.outputs}),
             "gates": gate_counts(listing),
-            "two_qubit": pairs if self._lowered else two_qubit_count(self._flat),
+            "two_qubit": pairs if self._lowered else CX.of(self._flat.ops, scratch=False),
             "depth": depth(listing),
             "checked": self._checked,
         }

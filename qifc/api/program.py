@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, STAGES, VIEWS, Noise
+from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_stage
 from qifc.api.frontend import Front, Request
 from qifc.language.core import types
 from qifc.language.core.kets import KETS, parse_kets
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from qifc.checking.self_check import Read
     from qifc.checking.verify import Verdict
     from qifc.circuits.forms.tree import Tree
+    from qifc.circuits.passes.context import Settings
+    from qifc.circuits.target import Target
     from qifc.output.running.result import Result
     from qifc.semantics.equivalence import Comparison
     from qifc.semantics.meaning import Meaning
@@ -76,15 +78,58 @@ class Program:
             arguments.one_of(mode, SELF_CHECKS, "self_check"), promise, self._limits, self._request.source.name
         )
 
-    def emit(self, stage: str) -> str:
-        """A stage of compilation as text: "core", "unitary" or "ir"."""
+    def emit(self, stage: str, **options: Any) -> str:
+        """A stage as text: "core", "unitary" or "ir"; or, with the keywords of `compile`, "passes" or "after:NAME"."""
         from qifc.circuits.forms.printer import show_tree
         from qifc.operational.dilation.printer import show_program
 
         with self._guard():
-            if arguments.one_of(stage, STAGES, "stage") == "core":
+            if known_stage(stage) == "core":
                 return self._front.core()
-            return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
+            if stage in ("unitary", "ir"):
+                return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
+            return self._back_end(stage, **options)
+
+    def _back_end(self, stage: str, *, optimise: bool = True, self_check: str = "never", **options: Any) -> str:
+        """Always unchecked, so that it shows a faulty pass at work rather than the fall-back."""
+        from qifc.circuits.passes.order import EVERYTHING
+        from qifc.circuits.pipeline import build
+        from qifc.output.stages import show_after, show_passes
+
+        target = self._target(**options)
+        settings = EVERYTHING._replace(traced=True) if arguments.flag(optimise, "optimise") else None
+        with host.one_blas_thread:
+            stages = build(self._tree, target, settings, self._bools).stages
+        if stage == "passes":
+            return show_passes(stages, self._tree, target)
+        return show_after(stage.removeprefix("after:"), stages, target)
+
+    def _target(
+        self,
+        *,
+        measure: object = True,
+        basis: object = None,
+        dynamic: object = False,
+        max_qubits: object = None,
+        backend: object = None,
+    ) -> Target:
+        from qifc.circuits.target import Target
+
+        widths = [] if max_qubits is None else [arguments.whole(max_qubits, "max_qubits", 0)]
+        device = None if backend is None else arguments.target(backend)
+        if device is not None and basis is not None:
+            raise ValueError("a backend has its own basis")
+        widths += [device.num_qubits] if device is not None and device.num_qubits else []
+        measured = arguments.flag(measure, "measure")
+        exact = self._front.coherent and not measured
+        return Target(
+            exact=exact,
+            dynamic=arguments.flag(dynamic, "dynamic") and not exact,  # then there is nothing to measure
+            measured=measured,
+            max_qubits=min(widths, default=None),
+            basis=None if basis is None else arguments.basis(basis),
+            device=device,
+        )
 
     def compile(
         self,
@@ -98,25 +143,20 @@ class Program:
         self_check: str = "auto",
     ) -> Compiled:
         """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
+        from qifc.circuits.passes.order import EVERYTHING
+
+        target = self._target(measure=measure, basis=basis, dynamic=dynamic, max_qubits=max_qubits, backend=backend)
+        return self._compile(target, EVERYTHING if arguments.flag(optimise, "optimise") else None, self_check)
+
+    def _compile(self, target: Target, settings: Settings | None, self_check: str = "auto") -> Compiled:
         from qifc.api.compiled import Compiled
         from qifc.checking.fallback import Recipe
-        from qifc.circuits.passes.settings import Settings
         from qifc.circuits.pipeline import build
 
-        optimise, measure = arguments.flag(optimise, "optimise"), arguments.flag(measure, "measure")
-        dynamic = arguments.flag(dynamic, "dynamic")
-        basis = None if basis is None else arguments.basis(basis)
-        max_qubits = None if max_qubits is None else arguments.whole(max_qubits, "max_qubits", 0)
-        target = None if backend is None else arguments.target(backend)
-        if target is not None:
-            if basis is not None:
-                raise ValueError("a backend has its own basis")
-            max_qubits = min(filter(None, (max_qubits, target.num_qubits)), default=None)
-
         def make(recipe: Recipe) -> tuple[Compiled, Read]:
-            flat = build(self._tree, recipe.settings, self._bools, measure, bool(recipe.dynamic), max_qubits)
+            circuit, _ = build(self._tree, target._replace(dynamic=bool(recipe.dynamic)), recipe.settings, self._bools)
             try:
-                compiled = Compiled(flat, self._signature[1], check, basis, target)
+                compiled = Compiled(circuit, target, self._signature[1], check)
             except QifError as error:
                 if error.code != "basis" or recipe.settings is None:
                     raise
@@ -125,10 +165,8 @@ class Program:
             return compiled, partial(compiled._read, compiled._listing)
 
         with self._guard(), host.one_blas_thread:
-            check = self._self_check(self_check, measure=measure)
-            exact = check.promise.exact  # then there is nothing to measure
-            recipe = Recipe(Settings(exact=exact) if optimise else None, dynamic and not exact)
-            compiled, checked = check.trusted(recipe, make)
+            check = self._self_check(self_check, measure=target.measured)
+            compiled, checked = check.trusted(Recipe(settings, target.dynamic), make)
             compiled._checked = checked
             return compiled
 

@@ -6,8 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from qifc.checking.promise import Promise
 from qifc.checking.self_check import Checked, Finding, Read, examine
-from qifc.circuits.forms.blocks import Rewrite
-from qifc.circuits.passes.settings import Settings
+from qifc.circuits.passes.context import Rewrite, Settings
 from qifc.support.diagnostics.error import QifError, QifWarning
 from qifc.support.diagnostics.warn import warn
 from qifc.support.limits import Limits

@@ -1,16 +1,17 @@
 """Reads the compiler's own forms of a circuit as string diagrams."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from qifc.checking.wiring import Conditions, Wiring
-from qifc.circuits.forms.circuit import Measure, Reset
-from qifc.circuits.forms.ops import NOWHERE, Op
+from qifc.circuits.forms.circuit import Circuit, Measure, Reset, When
+from qifc.circuits.forms.ops import NOWHERE
 from qifc.language.core.gates import ONE_QUBIT
 from qifc.output.export.listing import Line, Listing, Named
 from qifc.semantics.denotation.allowance import Allowance
+from qifc.semantics.denotation.diagram import Channel
 from qifc.semantics.denotation.tensor import Array
 
 PER_GATE = 20  # the work of reading a gate, and of fusing it
@@ -24,15 +25,22 @@ def read_listing(listing: Listing, allowance: Allowance) -> Wiring:
     return wiring
 
 
-def read_gates(ops: Sequence[Op], inputs: Iterable[int], allowance: Allowance) -> Wiring:
-    allowance.spend(PER_GATE * len(ops))
-    wiring = Wiring(list(inputs))
-    for target, matrix, controls in ops:
-        if target == NOWHERE:
-            wiring.phase(matrix[0])
+def read_circuit(circuit: Circuit, allowance: Allowance) -> Channel:
+    allowance.spend(PER_GATE * len(circuit.ops))
+    wiring = Wiring(range(circuit.inputs))
+    for step in circuit.body:
+        if isinstance(step, Measure):
+            wiring.measure(step.qubit, step.bit)
+        elif isinstance(step, Reset):
+            wiring.reset(step.qubit)
         else:
-            wiring.gate(np.array(matrix, dtype=complex).reshape(2, 2), (target,), controls)
-    return wiring
+            when, ops = step if isinstance(step, When) else ((), (step,))
+            for target, matrix, controls in ops:
+                if target == NOWHERE:
+                    wiring.phase(matrix[0])
+                else:
+                    wiring.gate(np.array(matrix, dtype=complex).reshape(2, 2), (target,), controls, when)
+    return wiring.on_qubits(circuit.results, circuit.postselect, circuit.postselect_bits, circuit.clean)
 
 
 def _read(lines: Sequence[Line], when: Conditions, into: Wiring, allowance: Allowance) -> None:

@@ -3,7 +3,7 @@
 from qifc.checking.fallback import Recipe, SelfCheck
 from qifc.checking.reading import read_listing
 from qifc.checking.self_check import Read
-from qifc.circuits.passes.settings import Settings
+from qifc.circuits.passes.order import EVERYTHING
 from qifc.language.core.kets import KETS
 from qifc.output.export.listing import Listing
 from qifc.output.running.native import native_listing
@@ -31,4 +31,4 @@ def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
         return (plan, listing), read
 
     promise = check.promise._replace(channel=sampled, inputs=[], outputs=["bool"] * len(check.promise.outputs))
-    return check._replace(promise=promise).trusted(Recipe(Settings(), job.dynamic), make)[0]
+    return check._replace(promise=promise).trusted(Recipe(EVERYTHING, job.dynamic), make)[0]

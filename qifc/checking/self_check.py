@@ -6,9 +6,10 @@ from math import inf
 from typing import Literal, NamedTuple
 
 from qifc.checking.promise import Promise
-from qifc.checking.reading import read_gates
+from qifc.checking.reading import read_circuit
 from qifc.checking.trial import agree, basis_inputs, generic_input, ready, within
-from qifc.circuits.forms.blocks import Netlist, Rewrite
+from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.passes.context import Rewrite
 from qifc.semantics.denotation.allowance import Allowance, Exhausted
 from qifc.semantics.denotation.diagram import Channel
 from qifc.support.diagnostics.error import QifError
@@ -78,7 +79,7 @@ def _against_denotation(read: Read, promise: Promise, limits: Limits, effort: fl
 def _audit(rewrites: Sequence[Rewrite], allowance: Allowance) -> Finding:
     """Compares each rewrite with what it replaced. The smallest go first, as a larger one may hold their fault."""
     finding = Finding("no")
-    sized = [(len(rewrite.before.wires()), len(rewrite.before.ops), rewrite) for rewrite in rewrites]
+    sized = [(len(rewrite.before.wires), len(rewrite.before.ops), rewrite) for rewrite in rewrites]
     for wires, _, (name, before, after) in sorted(sized, key=lambda entry: entry[:2]):
         if wires > NARROW:
             break
@@ -89,12 +90,9 @@ def _audit(rewrites: Sequence[Rewrite], allowance: Allowance) -> Finding:
     return finding
 
 
-def _same(before: Netlist, after: Netlist, allowance: Allowance) -> bool:
-    expected, found = (
-        ready(read_gates(netlist.ops, range(netlist.inputs), allowance).on_qubits(netlist.outputs, netlist.clean))
-        for netlist in (before, after)
-    )
-    outputs = ["bool" if position in before.read else "qbit" for position in range(len(before.outputs))]
-    exact = not before.read and all(netlist.wires() <= netlist.kept() for netlist in (before, after))
+def _same(before: Circuit, after: Circuit, allowance: Allowance) -> bool:
+    expected, found = (ready(read_circuit(circuit, allowance)) for circuit in (before, after))
+    outputs = ["bool" if position in before.read else "qbit" for position in range(len(before.results))]
+    exact = not before.read and all(side.is_static and side.wires <= side.kept for side in (before, after))
     promise = Promise(lambda _: expected, ["qbit"] * before.inputs, outputs, exact=exact)
     return agree(expected, found, generic_input(promise.inputs), promise, allowance, sparse=False)

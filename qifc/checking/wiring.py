@@ -53,11 +53,13 @@ class Wiring:
                 return None
             self._measured.remove(qubit)
         clean = [qubit for qubit in self._qubits if qubit not in finals] if exact else []
-        tests = [*map(self._qubit, layout["postselect"]), *map(self._bit, layout["postselect_bits"])]
-        return self._ended([*map(self._qubit, layout["outputs"])], tests, [*map(self._qubit, clean)])
+        return self.on_qubits(layout["outputs"], layout["postselect"], layout["postselect_bits"], clean)
 
-    def on_qubits(self, outputs: Sequence[int], clean: Sequence[int]) -> Channel:
-        return self._ended([*map(self._qubit, outputs)], [], [*map(self._qubit, clean)])
+    def on_qubits(
+        self, outputs: Sequence[int], postselect: Sequence[int], postselect_bits: Sequence[int], clean: Sequence[int]
+    ) -> Channel:
+        tests = [*map(self._qubit, postselect), *map(self._bit, postselect_bits)]
+        return self._ended([*map(self._qubit, outputs)], tests, [*map(self._qubit, clean)])
 
     def on_bits(self, outputs: Sequence[int], tests: Sequence[int]) -> Channel:
         """What is sampled. One bit may serve several times."""

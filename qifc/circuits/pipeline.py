@@ -1,89 +1,80 @@
-"""From a circuit tree to the cheapest circuit that the options allow."""
+"""From a circuit tree to the cheapest circuit that a target allows: runs the passes, and chooses among the results."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate, groupby
+from itertools import accumulate
+from time import perf_counter
+from typing import NamedTuple
 
-from qifc.circuits.forms.blocks import Netlist
-from qifc.circuits.forms.circuit import Circuit, Instruction, When
-from qifc.circuits.forms.ops import Op
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.tree import Tree
-from qifc.circuits.passes.branches.assemble import optimise
-from qifc.circuits.passes.gates.dynamic import make_dynamic
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.passes.tidy import Tidier
-from qifc.circuits.synthesis.cost import cost, direct_cost
+from qifc.circuits.passes.branches.assemble import branches
+from qifc.circuits.passes.context import Context, Pass, Repeat, Settings, Stage
+from qifc.circuits.passes.order import DYNAMIC, LOWER, NOTHING, PIPELINE
 from qifc.circuits.synthesis.literal import literal, literal_ops
+from qifc.circuits.synthesis.lower import is_lowered
+from qifc.circuits.target import Target
 from qifc.support.diagnostics.error import QifError, plural
 
-SHORT_RUN = 16  # gates between two measurements that are not worth rebuilding
+
+class Built(NamedTuple):
+    circuit: Circuit
+    stages: list[Stage]  # how it came about, if the settings ask
 
 
-def build(
-    tree: Tree,
-    settings: Settings | None,
-    bools: Collection[int],
-    measure: bool,
-    dynamic: bool,
-    max_qubits: int | None,
-) -> Circuit:
-    """Without `settings` it is the literal circuit. `bools` are the positions of the classical outputs."""
-    found = list(_optimised(tree, settings, bools, measure, dynamic, max_qubits)) if settings else []
-    fitting = [circuit for circuit in found if max_qubits is None or circuit.qubits <= max_qubits]
-    best = min(fitting, key=two_qubit_count, default=None)
-    if best is None or dynamic or _literal_is_cheaper(tree, two_qubit_count(best)):
-        found.append(plain := make_dynamic(literal(tree), bools) if dynamic else literal(tree))
-        fits = max_qubits is None or plain.qubits <= max_qubits
-        if fits and (best is None or two_qubit_count(plain) < two_qubit_count(best)):
-            best = lowered(plain, settings._replace(scratch=False)) if settings else plain
+def build(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
+    """Without `settings` it is the literal circuit. `bools` are the positions of the classical results."""
+    bools = bools if target.measured or target.dynamic else ()
+    bare = target._replace(ancillas=False)
+    found = list(_attempts(tree, target, settings, bools)) if settings else []
+
+    def cost(built: Built) -> int:
+        return bare.cost(built.circuit.ops)
+
+    best = min([built for built in found if target.fits(built.circuit)], key=cost, default=None)
+    if best is None or target.dynamic or _literal_is_cheaper(tree, target, cost(best)):
+        found.append(plain := _literal(tree, bare, bools))
+        if target.fits(plain.circuit) and (best is None or cost(plain) < cost(best)):
+            best = _through(PIPELINE, plain.stages, Context(bare, settings)) if settings else plain
+            best = best if target.fits(best.circuit) else plain
     if best is None:
-        advice = "allow more qubits" + ("" if dynamic else ", or use `--dynamic`, which reuses measured ones")
-        least = min(circuit.qubits for circuit in found)
-        message = f"no circuit fits in {plural(max_qubits or 0, 'qubit')}: the narrowest one found has {least:,}"
-        raise QifError("limit", message, help=advice)
-    return best.measured() if measure else best
+        advice = "allow more qubits" + ("" if target.dynamic else ", or use `--dynamic`, which reuses measured ones")
+        allowed, least = plural(target.max_qubits or 0, "qubit"), min(built.circuit.qubits for built in found)
+        raise QifError("limit", f"no circuit fits in {allowed}: the narrowest one found has {least:,}", help=advice)
+    return best._replace(circuit=best.circuit.measured()) if target.measured else best
 
 
-def _literal_is_cheaper(tree: Tree, count: int) -> bool:
-    """Stops as soon as it knows, which is usually within the first few gates."""
-    return count > 0 and all(total < count for total in accumulate(map(direct_cost, literal_ops(tree))))
+def optimise(
+    tree: Tree, context: Context, bools: Collection[int] = (), passes: Sequence[Pass | Repeat] = PIPELINE
+) -> Built:
+    start, circuit = perf_counter(), branches(tree, context, bools)
+    return _through(passes, [Stage("branches", circuit, perf_counter() - start)], context)
 
 
-def _optimised(
-    tree: Tree, settings: Settings, bools: Collection[int], measure: bool, dynamic: bool, max_qubits: int | None
-) -> Iterator[Circuit]:
+def lowered(circuit: Circuit) -> Circuit:
+    """With CX as the only controlled gate, on the same wires. Nothing else changes."""
+    return circuit if is_lowered(circuit.ops) else Context(Target(ancillas=False), NOTHING).run([LOWER], circuit)
+
+
+def _attempts(tree: Tree, target: Target, settings: Settings, bools: Collection[int]) -> Iterator[Built]:
     """The cheapest circuit and, if that is too wide, narrower ones."""
-    settings = settings._replace(dynamic=dynamic)
-    frugal = settings._replace(scratch=False)
-    for attempt in (settings, settings.without("route"), frugal, frugal._replace(narrow=True)):
-        circuit = optimise(tree, attempt, bools if measure or dynamic else (), lower=not dynamic)
-        yield (circuit := lowered(make_dynamic(circuit, bools), attempt) if dynamic else circuit)
-        if attempt is settings and (max_qubits is None or circuit.qubits <= max_qubits):
-            return
+    yield (first := optimise(tree, Context(target, settings), bools))
+    if not target.fits(first.circuit):
+        yield optimise(tree, Context(target, settings.without("route")), bools)
+        yield optimise(tree, Context(target._replace(ancillas=False), settings), bools)
+        yield optimise(tree, Context(target._replace(ancillas=False, narrow=True), settings), bools)
 
 
-def lowered(circuit: Circuit, settings: Settings | None = None) -> Circuit:
-    """With CX as the only controlled gate. Without `settings`, nothing else changes."""
-    settings = settings or Settings(frozenset(), scratch=False)
-    tidier, qubits = Tidier(settings), circuit.qubits
-
-    wires = tuple(range(circuit.qubits))
-
-    def lower(ops: Sequence[Op]) -> Sequence[Op]:
-        nonlocal qubits
-        netlist = Netlist(ops, circuit.qubits, wires)
-        netlist = tidier.lowered(tidier.refit(tidier.tidy(netlist)) if len(ops) > SHORT_RUN else netlist)
-        qubits = max(qubits, netlist.top())
-        return netlist.ops
-
-    instructions: list[Instruction] = []
-    for is_gate, run in groupby(circuit.instructions, key=lambda step: isinstance(step, Op)):
-        if is_gate:
-            instructions += lower([op for op in run if isinstance(op, Op)])
-        else:
-            instructions += [When(s.conditions, tuple(lower(s.ops))) if isinstance(s, When) else s for s in run]
-    return circuit._replace(instructions=instructions, qubits=qubits)
+def _literal(tree: Tree, target: Target, bools: Collection[int]) -> Built:
+    start, circuit = perf_counter(), literal(tree).but(read=frozenset(bools))
+    stages = [Stage("literal", circuit, perf_counter() - start)]
+    return Built(Context(target, NOTHING).run([DYNAMIC], circuit, stages), stages)
 
 
-def two_qubit_count(circuit: Circuit) -> int:
-    """The CX that the circuit has once it is lowered without further qubits."""
-    return cost(circuit.gates(), scratch=False)
+def _through(passes: Sequence[Pass | Repeat], earlier: Sequence[Stage], context: Context) -> Built:
+    stages = list(earlier)
+    return Built(context.run(passes, stages[-1].circuit, stages if context.settings.traced else None), stages)
+
+
+def _literal_is_cheaper(tree: Tree, target: Target, cost: int) -> bool:
+    """Stops as soon as it knows, which is usually within the first few gates."""
+    return cost > 0 and all(total < cost for total in accumulate(map(target.prices.gate, literal_ops(tree))))

@@ -70,7 +70,7 @@ def compare(first: Meaning, second: Meaning, up_to_phase: bool) -> Comparison:
         phase = float(np.angle(np.vdot(left, right)))
         if abs(phase) > TOLERANCE:
             return Comparison(up_to_phase, phase=np.pi if phase < TOLERANCE - np.pi else phase)
-    return Comparison(True)
+    return Comparison(equivalent=True)
 
 
 def _witness(left: Array, right: Array, inputs: list[str]) -> Comparison:
@@ -84,4 +84,5 @@ def _witness(left: Array, right: Array, inputs: list[str]) -> Comparison:
         most = max(size for size, _ in options.values())
         chosen += next(name for name, (size, _) in options.items() if size >= most * (1 - 1e-9))
         left, right = options[chosen[-1]][1]
-    return Comparison(False, float(np.abs(spectrum(left, right)).sum()) / 2, chosen or None)
+    distance = float(np.abs(spectrum(left, right)).sum()) / 2
+    return Comparison(equivalent=False, distance=distance, input=chosen or None)

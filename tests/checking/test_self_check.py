@@ -4,15 +4,13 @@ import json
 
 import numpy as np
 import pytest
+from faults import halved, nudged, plant, plant_in_pass
 from oracle import BENCHMARKS, PROGRAMS, assert_close, circuit_choi
 
 import qifc
-from qifc.circuits import pipeline as compiler
 from qifc.circuits.forms.ops import Op, ry
-from qifc.circuits.passes import tidy
-from qifc.circuits.passes.branches import assemble as pipeline
-from qifc.circuits.passes.branches import control, route, share, whole
-from qifc.circuits.passes.gates.refit import Refitter
+from qifc.circuits.passes import order
+from qifc.circuits.passes.branches import assemble, control, route, share, whole
 from qifc.operational.machine import reduce
 from qifc.output.running import native
 
@@ -22,86 +20,48 @@ DEEP = f"def deep[t]((a, b, c)) = {{ let a = RZ[t] a; {ROTATIONS.format(12)} (a,
 DECAY_SWITCH = "def main(c, y) = switch(c, y, amplitude_damp[0.3], \\q. H (amplitude_damp[0.6] q))"
 
 
-def nudged(ops):
-    """The same gates and a rotation too small to show in any count, so that the result costs no more."""
-    wires = [op.target for op in ops if op.controls] or [op.target for op in ops if op.target >= 0]
-    return [*ops, *[Op(wire, ry(1e-5)) for wire in dict.fromkeys(wires)]]
-
-
-def halved(ops):
-    """For a pass that competes with others: the fault makes its circuit cheaper, and so gets it chosen."""
-    return ops[: len(ops) // 2]
-
-
-def spoiled(result):
-    if isinstance(result, list):
-        return nudged(result)
-    if hasattr(result, "netlist"):
-        return result._replace(netlist=spoiled(result.netlist))
-    return result and result._replace(ops=nudged(result.ops))
-
-
-def plant(monkeypatch, owner, name, spoil=spoiled):
-    sound = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda *arguments, **keywords: spoil(sound(*arguments, **keywords)))
-
-
-def without_last_gate(circuit):
-    last = max(k for k, step in enumerate(circuit.instructions) if hasattr(step, "ops"))
-    return circuit._replace(instructions=circuit.instructions[:last] + circuit.instructions[last + 1 :])
-
-
 def spoiled_piece(piece):
     piece.ops = nudged(piece.ops)
     return piece
 
 
-FAULTS = {
-    "shrink": (pipeline._Optimiser, "piece", spoiled_piece, NOISY_SWITCH),
+IN_BRANCHES = {
+    "shrink": (assemble._Assembler, "piece", spoiled_piece, NOISY_SWITCH),
     "share": (share, "control", nudged, "def main(c, a, b) = qif c { CX(H a, T b) } else { (a, b) }"),
-    "schedule": (route.Router, "run", lambda netlist: netlist._replace(ops=halved(netlist.ops)), DECAY_SWITCH),
+    "schedule": (route.Router, "run", lambda circuit: circuit.but(body=halved(circuit.ops)), DECAY_SWITCH),
     "route": (control, "_on_blanks", halved, DEEP + "def main(x, y) = qif x { deep[1] y } else { y }"),
     "multiplex": (whole, "synthesise", halved, "def main(c, a, b) = qif c { CY(CX(H a, T b)) } else { CH(a, b) }"),
     "difference": (whole, "diagonal", halved, "def main(c, y) = switch(c, y, depolarize[0.3], depolarize[0.4])"),
-    "propagate": (tidy, "propagate", spoiled, NOISY_SWITCH),
-    "prune": (tidy, "prune", spoiled, NOISY_SWITCH),
-    "cancel": (tidy, "cancel", spoiled, NOISY_SWITCH),
-    "resynthesise": (
-        tidy,
-        "resynthesise",
-        spoiled,
-        "def main(a, b) = { for i in 0..5 { let (b, a) = CX(RY[i] a, T b); } (a, b) }",
-    ),
-    "refit": (Refitter, "dense", spoiled, DEEP + "def main = deep[1]"),
-    "lower": (tidy, "lower", nudged, "def main(a, b, c) = CCX(a, b, c)"),
 }
+OVER_GATES = [*[name for name in order.PASSES if name not in order.WAYS], "lower", "compact"]
 
 
-@pytest.mark.parametrize("name", FAULTS)
+def test_every_way_of_compiling_a_qif_has_a_fault_here():
+    assert list(IN_BRANCHES) == list(order.WAYS)
+
+
+@pytest.mark.parametrize("name", [*IN_BRANCHES, *OVER_GATES])
 def test_a_fault_in_a_pass_is_replaced_by_a_right_circuit(name, monkeypatch):
-    owner, function, spoil, text = FAULTS[name]
-    plant(monkeypatch, owner, function, spoil)
+    if name in IN_BRANCHES:
+        *fault, text = IN_BRANCHES[name]
+        plant(monkeypatch, *fault)
+    else:
+        plant_in_pass(monkeypatch, name)
+        text = DECAY_SWITCH
     program = qifc.loads(text)
     assert not program.verify(format="qpy")
     with pytest.warns(qifc.QifWarning, match="please report it") as caught:
         compiled = program.compile()
     assert [warning.message.code for warning in caught] == ["self-check"]
+    assert name in IN_BRANCHES or f"the pass `{name}`" in caught[0].message.message
     assert compiled.stats()["checked"] == "yes"
     meaning = program.meaning()
     assert_close(circuit_choi(compiled.circuit, compiled.circuit.metadata["qifc"], meaning.wires), meaning.matrix)
 
 
-@pytest.mark.parametrize("name", ["cancel", "propagate", "prune", "resynthesise", "refit", "lower"])
-def test_the_warning_names_the_pass(name, monkeypatch):
-    owner, function, spoil, text = FAULTS[name]
-    plant(monkeypatch, owner, function, spoil)
-    with pytest.warns(qifc.QifWarning, match=f"the pass `{name}`"):
-        qifc.loads(text).compile()
-
-
 def test_a_fault_in_making_a_circuit_dynamic_gives_a_static_one(monkeypatch):
-    plant(monkeypatch, compiler, "make_dynamic", without_last_gate)
-    with pytest.warns(qifc.QifWarning):
+    plant_in_pass(monkeypatch, "dynamic", lambda body: [step for step in body if not hasattr(step, "conditions")])
+    with pytest.warns(qifc.QifWarning, match="the pass `dynamic`"):
         compiled = qifc.loads("def main(a, y) = if meas a { X y } else { y }").compile(dynamic=True)
     assert "if" not in compiled.stats()["gates"]
 
@@ -117,13 +77,13 @@ def test_a_fault_in_the_machine_is_an_error_and_nothing_is_written(monkeypatch, 
 
 def test_a_fault_in_lowering_for_a_format_is_an_error(monkeypatch):
     compiled = qifc.loads("def main(a, b, c) = CCX(a, b, c)").compile(optimise=False)
-    plant(monkeypatch, tidy, "lower", nudged)
+    plant_in_pass(monkeypatch, "lower")
     with pytest.raises(qifc.QifError, match="self-check"):
         compiled.qasm(2)
 
 
 def test_a_lost_global_phase_counts_only_where_it_is_promised(monkeypatch):
-    plant(monkeypatch, tidy, "cancel", lambda netlist: netlist._replace(ops=[op for op in netlist.ops if op.wires]))
+    plant_in_pass(monkeypatch, "cancel", lambda ops: [op for op in ops if op.wires])
     program = qifc.loads("def main(y) = { phase[0.3] (); H y }")
     program.compile()
     with pytest.warns(qifc.QifWarning):
@@ -131,7 +91,7 @@ def test_a_lost_global_phase_counts_only_where_it_is_promised(monkeypatch):
 
 
 def test_run_falls_back_too(monkeypatch):
-    plant(monkeypatch, tidy, "cancel", lambda netlist: netlist._replace(ops=netlist.ops[1:]))
+    plant_in_pass(monkeypatch, "cancel", lambda ops: ops[1:])
     with pytest.warns(qifc.QifWarning):
         assert qifc.loads("def main = CX(|1>, |0>)").run(20).counts == {"11": 20}
 
@@ -143,7 +103,7 @@ def test_run_checks_the_gates_that_aer_is_given(monkeypatch):
 
 
 def test_a_warning_leaves_the_status_alone_unless_strict(monkeypatch, cli, write, tmp_path):
-    plant(monkeypatch, tidy, "cancel")
+    plant_in_pass(monkeypatch, "cancel")
     source = write("a.qif", NOISY_SWITCH)
     assert cli("compile", source, warns=True).stderr.startswith("warning[self-check]")
     line = json.loads(cli("compile", source, "--message-format", "json", warns=True).stderr)
@@ -169,7 +129,7 @@ def test_a_wide_circuit_is_checked_in_part(monkeypatch, cli, write):
     assert "checked: partly" in cli("compile", source, "--stats").stderr
     assert "checked: no" in cli("compile", source, "--stats", "--self-check", "never").stderr
     assert "error[limit]" in cli("compile", source, "--self-check", "always", "--limit", "memory=8", status=1).stderr
-    plant(monkeypatch, tidy, "lower", nudged)
+    plant_in_pass(monkeypatch, "lower")
     with pytest.warns(qifc.QifWarning):
         assert qifc.loads(WIDE_AND).compile().stats()["checked"] == "partly"
 
@@ -180,11 +140,6 @@ def test_checking_changes_no_byte():
 
 
 def test_a_fault_behind_a_rare_post_selection_is_caught(monkeypatch):
-    plant(
-        monkeypatch,
-        tidy,
-        "cancel",
-        lambda netlist: netlist._replace(ops=[*netlist.ops, Op(netlist.outputs[0], ry(0.01))]),
-    )
+    plant_in_pass(monkeypatch, "cancel", lambda ops: [*ops, Op(0, ry(0.01))])
     with pytest.warns(qifc.QifWarning):
         qifc.loads(f"def main(y) = {{ postselect0 (RY[{np.pi - 0.002}] |0>); H y }}").compile()

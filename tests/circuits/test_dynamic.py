@@ -27,7 +27,7 @@ def test_long_program_is_right():
 
 def test_no_bit_is_measured_into_twice():
     compiled = qifc.load(CHAIN, {"n": 5}).compile(dynamic=True)
-    bits = [step.bit for step in compiled._flat.instructions if isinstance(step, Measure)]
+    bits = [step.bit for step in compiled._flat.body if isinstance(step, Measure)]
     assert len(set(bits)) == len(bits) > 5
 
 

@@ -8,10 +8,9 @@ from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, compiled_choi
 from qiskit.quantum_info import Operator
 
 import qifc
-from qifc.api.compiled import Compiled
-from qifc.circuits.passes.branches.assemble import optimise
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.synthesis.cost import cost
+from qifc.circuits.passes.context import Context, Settings
+from qifc.circuits.pipeline import optimise
+from qifc.circuits.target import Target
 
 PARTS = f'import "{(BENCHMARKS / "parts.qif").as_posix()}"\n'
 
@@ -71,13 +70,16 @@ def test_teleportation_costs_no_more_than_the_identity(other):
         ("prune", [], "def main(y) = { let (a, b) = bell; discard (a, b); y }"),
         ("cancel", [], "def main(a, b) = { let (a, b) = CX(a, b); CX(T a, X b) }"),
         ("resynthesise", [], "def main = brickwork[1, 20, 0]"),
+        ("pairs", [], "def main = brickwork[1, 20, 0]"),
+        ("thin", [], "def main(a, b, c) = CSWAP(a, b, c)"),
         ("refit", ["resynthesise"], "def main = brickwork[2, 30, 0]"),
     ],
 )
 def test_each_pass_saves_something(name, needs, source):
     tree = qifc.loads(PARTS + source)._tree
     without, with_ = (
-        cost(optimise(tree, Settings(frozenset(passes))).instructions) for passes in (needs, [*needs, name])
+        Target().cost(optimise(tree, Context(Target(), Settings(frozenset(passes)))).circuit.ops)
+        for passes in (needs, [*needs, name])
     )
     assert with_ < without
 
@@ -113,11 +115,7 @@ def test_network_of_cx_needs_no_control():
     program = qifc.loads(source)
     assert cx_count(program) < cx_count(program, optimise=False) / 2
     small = qifc.loads(source, {"n": 4})
-    compiled = Compiled(
-        optimise(small._tree, Settings(frozenset(["share"]))),
-        small.type.right,
-        small._self_check("never", measure=False),
-    )
+    compiled = small._compile(Target(exact=True), Settings(frozenset(["share"])), "never")
     assert compiled.stats()["two_qubit"] < cx_count(small, optimise=False) / 2
     assert_close(Operator(compiled.circuit).reverse_qargs().data, small.meaning().kraus[0])
 

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag, expm
 from qifc.circuits.forms.ops import H, Op, X, entries, ry, scaled
 from qifc.circuits.forms.simulate import isometry
 from qifc.circuits.passes.branches import swaps
-from qifc.circuits.synthesis.cost import cost
+from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.synthesis.fit import Fit
 from qifc.circuits.synthesis.isometry import synthesise, worst_cost
 from qifc.circuits.synthesis.lower import lower
@@ -72,7 +72,7 @@ def test_lowering_is_exact_and_costs_what_was_estimated(controls):
             lowered = lower(ops, scratch)
             clean = range(controls + 1, 2 * controls) if scratch else ()
             assert_close(isometry(lowered, wires, wires, clean), isometry(ops, wires, wires), 1e-12)
-            assert count(lowered) == cost(ops, scratch is not None)
+            assert count(lowered) == CX.of(ops, scratch=scratch is not None)
 
 
 @pytest.mark.parametrize("value", [0, 1])
@@ -87,7 +87,7 @@ def test_controlled_swap_on_empty_wires(empty_on, empty_off, expected, value):
         if not any(bits[wire] for wire in (empty_on if bits[0] == value else empty_off)):
             row = 4 * bits[0] + 2 * bits[2] + bits[1] if bits[0] == value else column
             assert_close(matrix[:, column], np.eye(8)[row])
-    assert cost(ops) == expected
+    assert CX.of(ops, scratch=True) == expected
 
 
 def test_fit_is_exact_or_gives_up():

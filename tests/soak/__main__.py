@@ -69,10 +69,10 @@ def _short_circuits(pool, gates):
         length = min(gates, REFIT) if name == "refit" else gates
         starts = enumerate(short.circuits(min(length, OPENING)))
         outcomes = list(pool.map(_opening, repeat(name), repeat(length), starts, chunksize=4))
-        wrong = [netlist for _, netlist in outcomes if netlist is not None]
+        wrong = [circuit for _, circuit in outcomes if circuit is not None]
         print(f"{name}: {sum(tried for tried, _ in outcomes):,} circuits of up to {length} gates", flush=True)
         if wrong:
-            print(f"FAILED {min(wrong, key=lambda netlist: len(netlist.ops))}", flush=True)
+            print(f"FAILED {min(wrong, key=lambda circuit: len(circuit.ops))}", flush=True)
         failed += len(wrong)
     return failed
 

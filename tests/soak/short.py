@@ -6,22 +6,16 @@ from random import Random
 
 import numpy as np
 
-from qifc.circuits.forms.blocks import Netlist
-from qifc.circuits.forms.circuit import Circuit, Measure, Reset, When
+from qifc.circuits.forms.circuit import Circuit, Measure, When
 from qifc.circuits.forms.ops import NOWHERE, H, Op, X, Z, controlled, cx
+from qifc.circuits.passes import order
 from qifc.circuits.passes.branches.sparing import control
-from qifc.circuits.passes.gates.cancel import cancel
-from qifc.circuits.passes.gates.dynamic import make_dynamic
-from qifc.circuits.passes.gates.propagate import propagate
-from qifc.circuits.passes.gates.prune import prune
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.passes.tidy import Tidier
-from qifc.circuits.synthesis.lower import lower
+from qifc.circuits.passes.context import Context
+from qifc.circuits.target import Target
 
 WIRES = 3
 ALPHABET = [Op(wire, gate) for wire in range(WIRES) for gate in (X, Z, H, (1, 0, 0, 1j))]
 ALPHABET += [cx(*pair) for pair in permutations(range(WIRES), 2)]
-RESYNTHESISE = Tidier(Settings(frozenset(["resynthesise"])))
 
 
 def circuits(length, start=(), alphabet=ALPHABET):
@@ -40,48 +34,46 @@ def circuits(length, start=(), alphabet=ALPHABET):
 
 def _with_roles(ops, random):
     """Some wires start in |0>, and some end discarded or read."""
-    order, inputs = random.sample(range(WIRES), WIRES), random.randint(0, WIRES)
-    ops = [Op(order[target], m, tuple((order[wire], v) for wire, v in controls)) for target, m, controls in ops]
+    place, inputs = random.sample(range(WIRES), WIRES), random.randint(0, WIRES)
+    ops = [Op(place[target], m, tuple((place[wire], v) for wire, v in controls)) for target, m, controls in ops]
     outputs = tuple(wire for wire in range(WIRES) if random.random() < 0.7)
-    return Netlist(ops, inputs, outputs, (), frozenset(k for k in range(len(outputs)) if random.random() < 0.35))
+    return Circuit(ops, inputs, outputs, (), frozenset(k for k in range(len(outputs)) if random.random() < 0.35))
 
 
 def _plain(ops, random):
-    return Netlist(list(ops), WIRES, tuple(range(WIRES)))
+    return Circuit(list(ops), WIRES, tuple(range(WIRES)))
 
 
 def _under_control(ops, random):
-    return Netlist(controlled(ops, ((WIRES, random.randint(0, 1)),)), WIRES + 1, tuple(range(WIRES + 1)))
+    return Circuit(controlled(ops, ((WIRES, random.randint(0, 1)),)), WIRES + 1, tuple(range(WIRES + 1)))
 
 
-def _share(netlist):
-    bare = [op._replace(controls=op.controls[1:]) for op in netlist.ops]
-    return netlist._replace(ops=control(bare, netlist.ops[0].controls[0], scratch=True)) if bare else netlist
+def _share(circuit):
+    bare = [op._replace(controls=op.controls[1:]) for op in circuit.ops]
+    return circuit.but(body=control(bare, circuit.ops[0].controls[0], Target())) if bare else circuit
 
 
-def _lower(netlist):
-    return netlist._replace(ops=lower(netlist.ops, netlist.inputs), clean=(netlist.inputs,))
+def _running(*passes, **wishes):
+    memory = {}
 
+    def rewrite(circuit):
+        context = Context(Target(**wishes), order.EVERYTHING)
+        context.memory = memory  # most stretches recur
+        return context.run(passes, circuit)
 
-def _dynamic(netlist):
-    circuit = make_dynamic(Circuit(netlist.ops, WIRES, tuple(range(netlist.inputs)), netlist.outputs, ()), netlist.read)
-    return netlist._replace(ops=circuit.instructions, outputs=circuit.outputs)
-
-
-def _refit(netlist):
-    return Tidier(Settings(frozenset(["refit"]))).finished(netlist)
+    return rewrite
 
 
 # For each pass, how a list of gates is set before it.
 PASSES = {
-    "cancel": (_plain, cancel),
-    "propagate": (_with_roles, propagate),
-    "prune": (_with_roles, prune),
-    "resynthesise": (_with_roles, lambda netlist: RESYNTHESISE.lowered(RESYNTHESISE.tidy(netlist))),
-    "refit": (_with_roles, _refit),
+    "cancel": (_plain, _running(order.CANCEL)),
+    "propagate": (_with_roles, _running(order.PROPAGATE)),
+    "prune": (_with_roles, _running(order.PRUNE)),
+    "resynthesise": (_with_roles, _running(order.RESYNTHESISE, order.LOWER, order.PAIRS)),
+    "refit": (_with_roles, _running(order.REFIT, order.THIN)),
     "share": (_under_control, _share),
-    "lower": (_under_control, _lower),
-    "dynamic": (_with_roles, _dynamic),
+    "lower": (_under_control, _running(order.LOWER)),
+    "dynamic": (_with_roles, _running(order.DYNAMIC, dynamic=True)),
 }
 
 
@@ -99,7 +91,7 @@ def first_wrong(name, candidates, seed=0):
 def _same(before, after):
     exact = len(before.outputs) == max(before.inputs, WIRES) and not before.read
     left, right = _kraus(before), _kraus(after)
-    if exact and all(isinstance(step, Op) for step in after.ops):
+    if exact and after.is_static:
         return np.abs(left[0] - right[0]).max() <= 1e-12
     read = sum(1 << (len(before.outputs) - 1 - position) for position in before.read)
     rows = np.repeat(np.arange(left.shape[1]), left.shape[2])
@@ -107,18 +99,16 @@ def _same(before, after):
     return np.abs((first - second)[(rows[:, None] ^ rows) & read == 0]).max() <= 1e-12
 
 
-def _kraus(netlist):
+def _kraus(circuit):
     """Indexed by what is discarded, the outputs and the inputs. Wire 0 is the least significant bit of a row."""
-    gates = [op for step in netlist.ops for op in getattr(step, "ops", [step]) if isinstance(op, Op)]
-    others = [step.qubit for step in netlist.ops if isinstance(step, Measure | Reset)]
-    size = max([netlist.inputs - 1, 0, *netlist.outputs, *others, *[wire for op in gates for wire in op.wires]]) + 1
-    branches = [({}, np.eye(2**size, 2**netlist.inputs, dtype=complex))]
-    for step in netlist.ops:
+    size = max(1, circuit.qubits)
+    branches = [({}, np.eye(2**size, 2**circuit.inputs, dtype=complex))]
+    for step in circuit.body:
         branches = [branch for bits, state in branches for branch in _step(step, bits, state, size)]
-    order = [*[wire for wire in range(size) if wire not in netlist.outputs], *netlist.outputs]
-    states = np.array([state for _, state in branches]).reshape(-1, *(2,) * size, 2**netlist.inputs)
-    states = states.transpose([0, *[size - wire for wire in order], size + 1])
-    return states.reshape(-1, 2 ** len(netlist.outputs), 2**netlist.inputs)
+    wires = [*[wire for wire in range(size) if wire not in circuit.outputs], *circuit.outputs]
+    states = np.array([state for _, state in branches]).reshape(-1, *(2,) * size, 2**circuit.inputs)
+    states = states.transpose([0, *[size - wire for wire in wires], size + 1])
+    return states.reshape(-1, 2 ** len(circuit.outputs), 2**circuit.inputs)
 
 
 def _step(step, bits, state, size):

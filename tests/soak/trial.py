@@ -41,13 +41,13 @@ def attempt(text, language, seed):
         program = qifc.loads(text, language=language, limits={"memory": MEMORY})
         if program._tree.width > LITERAL:
             return Counter(["too wide"])
-        first = {"measure": False}
+        first = {"measure": random.random() < 0.3}
         width = _guarded(_compile, program, first, "circuit", tally)
         if width is None:
             return Counter(["too wide"])
-        for _ in range(2):
-            format_ = random.choice(["circuit", "qasm3", "qasm2", "qpy"])
-            _guarded(_compile, program, _options(random, width), format_, tally)
+        options = _options(random, width)
+        formats = ["circuit", "qasm3", "qpy", *([] if options["dynamic"] else ["qasm2"])]
+        _guarded(_compile, program, options, random.choice(formats), tally)
         _guarded(_run, program, random, tally)
     return tally + Counter(["programs"])
 

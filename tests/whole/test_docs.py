@@ -11,7 +11,7 @@ import pytest
 from oracle import PROGRAMS, ROOT
 
 import qifc
-from qifc.circuits.passes.settings import PASSES
+from qifc.circuits.passes.order import NAMES
 from qifc.cli.main import qifc as commands
 from qifc.support.limits import Limits
 
@@ -76,5 +76,5 @@ def test_every_code_limit_and_pass_is_described():
         assert f"`{code}`" in page("errors.md")
     for name, default in Limits()._asdict().items():
         assert f"| `{name}` | {f'{default:,}' if default else 'half'}" in page("errors.md")
-    for name in PASSES:
+    for name in NAMES:
         assert f"| `{name}` |" in page("optimiser.md")

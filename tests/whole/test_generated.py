@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 import qifc
 from qifc.api.compiled import Compiled
 from qifc.checking.verify import verify
-from qifc.circuits.passes.branches.assemble import optimise
-from qifc.circuits.passes.settings import PASSES, Settings
+from qifc.circuits.passes.context import Context, Settings
+from qifc.circuits.passes.order import PASSES
+from qifc.circuits.pipeline import optimise
 from qifc.circuits.synthesis import literal
+from qifc.circuits.target import Target
 from qifc.operational.dilation.check import check_program
 from qifc.operational.machine import reduce
 from qifc.support.limits import Limits
@@ -32,9 +34,11 @@ def difference(program, compiled):
     return verify(circuit, circuit.metadata["qifc"], compiled._promise, Limits()).difference
 
 
-def with_settings(program, chosen):
+def with_passes(program, passes, **wishes):
     check = program._self_check("never", measure=False)
-    return Compiled(optimise(program._tree, chosen._replace(exact=check.promise.exact)), program._signature[1], check)
+    target = Target(exact=check.promise.exact, **wishes)
+    circuit, _ = optimise(program._tree, Context(target, Settings(passes)))
+    return Compiled(circuit, target, program._signature[1], check)
 
 
 @pytest.mark.parametrize("dynamic", [False, True])
@@ -52,13 +56,13 @@ def test_circuits_have_the_denotation(language, dynamic, data):
 @given(TEXTS["qif"])
 def test_each_pass_alone(name, text):
     program = load(text)
-    assert difference(program, with_settings(program, Settings(frozenset([name])))) <= TOLERANCE
+    assert difference(program, with_passes(program, frozenset([name]))) <= TOLERANCE
 
 
 @given(TEXTS["qif"], st.frozensets(st.sampled_from(PASSES), min_size=4), st.booleans(), st.booleans())
 def test_any_mixture_of_passes(text, passes, scratch, narrow):
     program = load(text)
-    assert difference(program, with_settings(program, Settings(passes, scratch, narrow))) <= TOLERANCE
+    assert difference(program, with_passes(program, passes, ancillas=scratch, narrow=narrow)) <= TOLERANCE
 
 
 @pytest.mark.parametrize(
@@ -69,7 +73,7 @@ def test_any_mixture_of_passes(text, passes, scratch, narrow):
 @given(programs("orders"))
 def test_orders_of_deep_channels(passes, text):
     program = load(text)
-    compiled = with_settings(program, Settings(passes))
+    compiled = with_passes(program, passes)
     assume(compiled.stats()["qubits"] <= WIDEST)
     assert difference(program, compiled) <= TOLERANCE
 

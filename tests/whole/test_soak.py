@@ -3,13 +3,13 @@
 from random import Random
 
 import pytest
+from faults import plant_in_pass
 from generators import AIMED, KINDS, language_of
 from soak import short
 from soak.shrink import Tape, shrunk
 from soak.trial import Wrong, attempt
 
 from qifc.circuits.forms.ops import Op, X, Z, cx
-from qifc.circuits.passes import tidy
 from qifc.circuits.passes.gates import cancel
 
 # With CZ, so that a merge can turn a diagonal gate into one that is not.
@@ -46,8 +46,7 @@ def test_aimed_programs(kind):
 
 
 def test_a_failure_is_found_and_shrunk(monkeypatch):
-    sound = tidy.cancel
-    monkeypatch.setattr(tidy, "cancel", lambda n: sound(n._replace(ops=[op for op in n.ops if op.matrix != Z])))
+    plant_in_pass(monkeypatch, "cancel", lambda ops: [op for op in ops if op.matrix != Z])
 
     def fails(text):
         try:

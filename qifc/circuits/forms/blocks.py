@@ -1,78 +1,32 @@
-"""Circuits in the making."""
+"""The form of a circuit while its `qif`s are compiled: blocks of steps, which run pieces and regions."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from qifc.circuits.forms.ops import Op, moved
+from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.forms.ops import Op
 from qifc.circuits.forms.simulate import isometry
 from qifc.support.linalg import Array
 
 
-class Netlist(NamedTuple):
-    """Wires below `inputs` hold the inputs, and all others start in |0>.
-
-    A wire that is neither an output nor clean is garbage: it is discarded, so only the channel matters. Without
-    garbage, the isometry matters, phase included.
-    """
-
-    ops: Sequence[Op]
-    inputs: int
-    outputs: tuple[int, ...]
-    clean: tuple[int, ...] = ()  # these end in |0> again
-    read: frozenset[int] = frozenset()  # positions in `outputs` that are only ever read in the computational basis
-
-    def wires(self) -> set[int]:
-        touched = {op.target for op in self.ops} | {wire for op in self.ops for wire, _ in op.controls}
-        return (touched - {-1}).union(range(self.inputs), self.outputs)
-
-    def top(self) -> int:
-        """The first wire number that is free."""
-        return max(self.wires().union(self.clean), default=-1) + 1
-
-    def kept(self) -> set[int]:
-        return {*self.outputs, *self.clean}
-
-    def read_wires(self) -> set[int]:
-        return {self.outputs[position] for position in self.read}
-
-
-class Option(NamedTuple):
-    """One way to compile a `qif`, and the pass that proposes it."""
-
-    name: str
-    netlist: Netlist
-
-
-class Rewrite(NamedTuple):
-    """What a pass made of a netlist, kept for the self-check."""
-
-    name: str
-    before: Netlist
-    after: Netlist
-
-
 class Piece:
-    """A netlist numbered for reuse: the inputs, then the other wires that end with a value, then the scratch."""
+    """A compiled circuit, numbered so that it can be laid on any wires. Its clean wires are its scratch."""
 
-    def __init__(self, netlist: Netlist, cost: int) -> None:
-        wires = netlist.wires()
-        scratch = sorted(wires.intersection(netlist.clean))
-        number = {wire: index for index, wire in enumerate(sorted(wires.difference(scratch)) + scratch)}
-        self.ops = netlist.ops if all(old == new for old, new in number.items()) else moved(netlist.ops, number)
-        self.inputs = netlist.inputs
-        self.width = len(number) - len(scratch)
-        self.scratch = len(scratch)
+    def __init__(self, circuit: Circuit, cost: int) -> None:
+        circuit = circuit.numbered()
+        self.ops = circuit.ops
+        self.inputs = circuit.inputs
+        self.scratch = len(circuit.clean)
+        self.width = len(circuit.wires) - self.scratch
         self.cost = cost
         self.literal: Piece | None = None
-        outputs = [number[wire] for wire in netlist.outputs]
-        self.ends = (*outputs, *sorted(set(range(self.width)).difference(outputs)))  # outputs, then garbage
+        self.ends = (*circuit.outputs, *sorted(set(range(self.width)).difference(circuit.outputs)))  # garbage last
 
-    def remember(self, netlist: Netlist) -> None:
-        """Keeps a plainer netlist with the same isometry, since tidying can hide a pattern such as A B A†."""
-        literal = Piece(netlist, 0)
+    def remember(self, circuit: Circuit) -> None:
+        """Keeps a plainer circuit with the same isometry, since tidying can hide a pattern such as A B A†."""
+        literal = Piece(circuit, 0)
         if literal.ends == self.ends and literal.ops != self.ops:
             self.literal = literal
 
@@ -105,7 +59,7 @@ class Block(NamedTuple):
 class Region:
     """A `qif`. Its control is the first input and the first result of both arms, which leave it alone."""
 
-    def __init__(self, arms: tuple[Block, Block], free: bool, classical: bool) -> None:
+    def __init__(self, arms: tuple[Block, Block], *, free: bool, classical: bool) -> None:
         self.arms = arms  # for 0, and for 1
         self.free = free  # it may add garbage: no other qif is around it, and only the channel matters
         self.classical = classical  # the control is discarded, so the arms' garbage need not correspond

@@ -1,5 +1,5 @@
-"""Makes a circuit tree cheap.
+"""Makes a circuit cheap. `order.py` lists the passes; `branches/` compiles `qif`s, and `gates/` rewrites circuits.
 
-Assumes a tree from the machine. Guarantees a circuit with the same channel and, if the settings are `exact`, the same
-isometry. `flat/` holds the passes over gate lists, and `qif/` the ways to compile a branch.
+Assumes a tree from the machine. Guarantees a circuit with the same channel and, if the target is `exact`, the same
+isometry.
 """

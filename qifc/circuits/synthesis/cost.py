@@ -1,13 +1,13 @@
-"""How many CX a gate takes, and which gates should share a computed condition."""
+"""What gates cost once they are lowered, and which gates should share a computed condition."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.ops import Op, is_scalar, is_traceless, small
 
-AND = 3  # CX to compute, or to uncompute, the conjunction of two wires on a clean one
 GRAY = 6  # up to this many controls, a Gray code beats the quadratic construction
-LOOKAHEAD = 8  # other gates that may stand between two that share a condition
 
 
 def rotation_cost(controls: int) -> int:
@@ -17,7 +17,7 @@ def rotation_cost(controls: int) -> int:
 
 
 def direct_cost(op: Op) -> int:
-    """Without a spare wire."""
+    """In CX, without a spare wire."""
     count, m = len(op.controls), op.matrix
     if not count:
         return 0
@@ -30,57 +30,69 @@ def direct_cost(op: Op) -> int:
     return sum(rotation_cost(size) for size in range(1, count + 1))
 
 
-def runs(ops: Sequence[Op]) -> Iterator[tuple[Sequence[Op], bool]]:
-    """Splits gates into runs, and says of each whether to fold its first two controls into one wire.
-
-    In such a run, the gates that take part have the same first control, and their second on the same wire.
-    """
-    start = position = 0
-    while position < len(ops):
-        head = ops[position].controls
-        if len(head) < 2:
-            position += 1
-            continue
-        end, saving, value = position, -2 * AND, head[1][1]
-        for index in range(position, len(ops)):
-            op = ops[index]
-            if index > end + LOOKAHEAD or op.target in (head[0][0], head[1][0]):
-                break
-            if takes_part(op, ops[position]):
-                end = index + 1
-                rest = op._replace(controls=op.controls[1:])
-                gain = direct_cost(op) - direct_cost(rest) if len(op.controls) == 2 else 2 * AND + 1
-                saving, value = saving + gain - (op.controls[1][1] != value), op.controls[1][1]
-            elif len(op.controls) >= 2:
-                break
-        if saving > 0:
-            yield ops[start:position], False
-            yield ops[position:end], True
-            start = end
-        position = end
-    yield ops[start:], False
-
-
 def takes_part(op: Op, head: Op) -> bool:
     return len(op.controls) >= 2 and op.controls[0] == head.controls[0] and op.controls[1][0] == head.controls[1][0]
 
 
-def cost(ops: Sequence[Op], scratch: bool = True) -> int:
-    """The CX that `lower` spends on these gates."""
-    total = 0
-    for run, folded in runs(ops) if scratch else [(ops, False)]:
-        if not folded:
-            total += sum([direct_cost(op) for op in run if op.controls])
-            continue
-        if len(run) == 1:  # the usual fate of a gate with many controls, which need not be folded one by one
-            total += 2 * AND * (len(run[0].controls) - 2) + direct_cost(run[0]._replace(controls=run[0].controls[-2:]))
-            continue
-        values = [op.controls[1][1] for op in run if takes_part(op, run[0])]
-        flag = ((-2 - len(run[0].controls), 1),)
-        inner = [op._replace(controls=flag + op.controls[2:]) if takes_part(op, run[0]) else op for op in run]
-        total += 2 * AND + sum([a != b for a, b in pairwise(values)]) + cost(inner)
-    return total
+class Prices(NamedTuple):
+    unit: str
+    gate: Callable[[Op], int]  # without a spare wire
+    conjunction: int  # to compute, or to uncompute, the AND of two wires on a clean one
+    flip: int  # a CX
+
+    def runs(self, ops: Sequence[Op]) -> Iterator[tuple[Sequence[Op], bool]]:
+        """Splits gates into runs, and says of each whether to fold its first two controls into one wire.
+
+        In such a run, the gates that take part have the same first control, and their second on the same wire.
+        """
+        start = position = 0
+        while position < len(ops):
+            head = ops[position].controls
+            if len(head) < 2:
+                position += 1
+                continue
+            end, saving, value = position, -2 * self.conjunction, head[1][1]
+            for index in range(position, len(ops)):
+                op = ops[index]
+                if index > end + thresholds.SHARED_CONDITION_GAP or op.target in (head[0][0], head[1][0]):
+                    break
+                if takes_part(op, ops[position]):
+                    end = index + 1
+                    rest = op._replace(controls=op.controls[1:])
+                    gain = self.gate(op) - self.gate(rest) if len(op.controls) == 2 else 2 * self.conjunction + 1
+                    saving, value = saving + gain - self.flip * (op.controls[1][1] != value), op.controls[1][1]
+                elif len(op.controls) >= 2:
+                    break
+            if saving > 0:
+                yield ops[start:position], False
+                yield ops[position:end], True
+                start = end
+            position = end
+        yield ops[start:], False
+
+    def of(self, ops: Sequence[Op], *, scratch: bool) -> int:
+        """What `lower` spends on these gates."""
+        total = 0
+        for run, folded in self.runs(ops) if scratch else [(ops, False)]:
+            if not folded:
+                total += sum(map(self.gate, run))
+                continue
+            if len(run) == 1:  # the usual fate of a gate with many controls, which need not be folded one by one
+                total += 2 * self.conjunction * (len(run[0].controls) - 2) + self.gate(
+                    run[0]._replace(controls=run[0].controls[-2:])
+                )
+                continue
+            values = [op.controls[1][1] for op in run if takes_part(op, run[0])]
+            flag = ((-2 - len(run[0].controls), 1),)
+            inner = [op._replace(controls=flag + op.controls[2:]) if takes_part(op, run[0]) else op for op in run]
+            total += 2 * self.conjunction + self.flip * sum([a != b for a, b in pairwise(values)])
+            total += self.of(inner, scratch=True)
+        return total
 
 
-def cheapest(options: Iterable[list[Op]], scratch: bool) -> list[Op]:
-    return min(options, key=lambda ops: (cost(ops, scratch), len(ops)))
+CX = Prices("cx", direct_cost, conjunction=3, flip=1)
+
+
+def fewest_cx(options: Iterable[list[Op]]) -> list[Op]:
+    """For choosing within one construction. Whether to use its result is for a pass to decide, by the target."""
+    return min(options, key=lambda ops: (CX.of(ops, scratch=False), len(ops)))

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from qifc.circuits.forms.ops import Op, Z, ry, rz
-from qifc.circuits.synthesis.cost import cheapest
+from qifc.circuits.synthesis.cost import fewest_cx
 from qifc.circuits.synthesis.factor import cosine_sine, eigenbasis
 from qifc.circuits.synthesis.multiplexor import by_euler_angles, diagonal, rotations, up_to_diagonal
 from qifc.circuits.synthesis.two_qubit import two_qubit, two_qubit_up_to_diagonal
@@ -30,7 +30,7 @@ def synthesise(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> l
     options = [diagonal(first, [*selects, *inputs]) + ops]
     if selects and blocks.shape[1:] == (2, 2):
         options.append(by_euler_angles(blocks, selects, wires[0]))
-    return cheapest(options, scratch=False)
+    return fewest_cx(options)
 
 
 def worst_cost(selects: int, inputs: int, outputs: int) -> int:

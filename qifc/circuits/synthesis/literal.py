@@ -33,7 +33,7 @@ def _custom(qubits: int, data: bytes) -> list[Op]:
 
 
 def literal(tree: Tree) -> Circuit:
-    return Circuit(list(literal_ops(tree)), tree.width, tree.inputs, tree.outputs, tree.tests)
+    return Circuit(list(literal_ops(tree)), len(tree.inputs), tree.outputs + tree.tests, tests=len(tree.tests))
 
 
 def literal_ops(tree: Tree) -> Iterator[Op]:

@@ -24,13 +24,13 @@ from qifc.circuits.forms.ops import (
     spectral,
     times,
 )
-from qifc.circuits.synthesis.cost import GRAY, runs, takes_part
+from qifc.circuits.synthesis.cost import CX, GRAY, Prices, takes_part
 
 
-def lower(ops: Sequence[Op], scratch: int | None = None) -> list[Op]:
+def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) -> list[Op]:
     """The wires from `scratch` upwards are clean, and are left so. With None, no spare wire is used."""
     lowered: list[Op] = []
-    for run, folded in [(ops, False)] if scratch is None else runs(ops):
+    for run, folded in [(ops, False)] if scratch is None else prices.runs(ops):
         if not folded or scratch is None:
             for op in run:
                 lowered += _direct(op) if op.controls else [op]
@@ -44,7 +44,7 @@ def lower(ops: Sequence[Op], scratch: int | None = None) -> list[Op]:
                     inner.append(Op(scratch, X, (first,)))
                 second, op = op.controls[1], op._replace(controls=((scratch, 1), *op.controls[2:]))
             inner.append(op)
-        lowered += lower(inner, scratch + 1) + inverse(conjunction(first, second, scratch))
+        lowered += lower(inner, scratch + 1, prices) + inverse(conjunction(first, second, scratch))
     return lowered
 
 
@@ -112,3 +112,7 @@ def _borrowing(controls: list[int], target: int, spare: list[int]) -> list[Op]:
     ladder += conjunction((controls[0], 1), (controls[1], 1), spare[0]) + [op for link in links for op in link]
     top = _direct(Op(target, X, ((controls[-1], 1), (spare[len(controls) - 3], 1))))
     return [*top, *ladder, *top, *inverse(ladder)]
+
+
+def is_lowered(ops: Sequence[Op]) -> bool:
+    return all(not controls or (m == X and len(controls) == 1 and controls[0][1]) for _, m, controls in ops)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from qifc.circuits.forms.ops import IDENTITY, H, Op, X, Z, entries, euler, inverse, phase, ry, rz, times
-from qifc.circuits.synthesis.cost import cheapest
+from qifc.circuits.synthesis.cost import fewest_cx
 from qifc.language.core.gates import Entries
 from qifc.support.linalg import NEGLIGIBLE, Array, close, dagger
 
@@ -58,7 +58,7 @@ def diagonal(factors: Array, wires: Sequence[int]) -> list[Op]:
     for last in reversed(range(len(wires))):
         parities += rotations(rz, angles[..., 1] - angles[..., 0], wires[:last], wires[last])
         angles = angles.mean(axis=-1)
-    return cheapest([products, [*parities, phase(cmath.exp(1j * float(angles)))]], scratch=False)
+    return fewest_cx([products, [*parities, phase(cmath.exp(1j * float(angles)))]])
 
 
 def up_to_diagonal(blocks: Array, selects: Sequence[int], target: int) -> tuple[list[Op], Array]:
@@ -98,7 +98,7 @@ def by_euler_angles(blocks: Array, selects: Sequence[int], target: int) -> list[
             before, after = rotations(rz, lam, selects, target), rotations(rz, phi, selects, target)[::-1]
             body = _joined(_joined(before, middle[::-1]), after[::-1]) if before else _joined(middle, after)
             options.append([*change, *body, *inverse(change), *diagonal(np.exp(1j * alpha), selects)])
-    return cheapest(options, scratch=False)
+    return fewest_cx(options)
 
 
 def _tamed(angles: tuple[float, float, float, float], outer: int) -> tuple[float, float, float, float]:

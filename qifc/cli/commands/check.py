@@ -23,6 +23,6 @@ def check(paths: Sequence[Path], jobs: int, message_format: str, reading: Readin
     """Type-check programs, and print the type of each entry."""
     batch = Batch(paths, reading, message_format)
     for outcome in batch.run(_type, jobs):
-        say(f"{shown(outcome.target.name)}: {outcome.value}" if batch.many else outcome.value)
+        say(f"{shown(outcome.source.name)}: {outcome.value}" if batch.many else outcome.value)
         batch.tally["ok"] += 1
     return batch.finish()

@@ -9,28 +9,28 @@ from typing import Any
 
 import click
 
-from qifc.api.choices import FORMATS, STAGES
+from qifc.api.choices import FORMATS, STAGES, known_stage
 from qifc.api.loading import STDIO, Reading
 from qifc.api.program import Program
 from qifc.cli import outputs
-from qifc.cli.batch import Batch, Outcome, Target
+from qifc.cli.batch import Batch, Outcome, SourceFile
 from qifc.cli.options import PATH, batch_options, compile_options, format_option, reading_options, self_check_option
 from qifc.cli.terminal import say, shown
 from qifc.support.diagnostics.error import QifError
 
-SUFFIXES = {
-    "qasm3": ".qasm",
-    "qasm2": ".qasm",
-    "qpy": ".qpy",
-    "core": ".core",
-    "unitary": ".unitary",
-    "ir": ".ir",
-}
+SUFFIXES = {"qasm3": "qasm", "qasm2": "qasm", "after": "qasm"}  # any other form is its own suffix
 
 
-def _build(form: str, stats: bool, options: dict[str, Any], program: Program) -> tuple[bytes, list[str]]:
+def _stage(context: click.Context, option: click.Parameter, stage: str | None) -> str | None:
+    try:
+        return stage if stage is None else known_stage(stage)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+def _build(form: str, options: dict[str, Any], program: Program, *, stats: bool) -> tuple[bytes, list[str]]:
     compiled = program.compile(**options) if stats or form in FORMATS else None
-    data = compiled.export(form) if compiled and form in FORMATS else program.emit(form).encode()
+    data = compiled.export(form) if compiled and form in FORMATS else program.emit(form, **options).encode()
     if not (compiled and stats):
         return data, []
     figures = compiled.stats()
@@ -38,9 +38,10 @@ def _build(form: str, stats: bool, options: dict[str, Any], program: Program) ->
     return data, [f"{name.replace('two_qubit', 'two-qubit gates')}: {value}" for name, value in figures.items()]
 
 
-def _destination(target: Target, folder: Path, form: str) -> Path:
-    relative = target.path.relative_to(target.folder) if target.folder else Path(target.path.name or "program")
-    return folder / (Path("stdin") if target.path == STDIO else relative).with_suffix(SUFFIXES[form])
+def _destination(source: SourceFile, folder: Path, form: str) -> Path:
+    relative = source.path.relative_to(source.folder) if source.folder else Path(source.path.name or "program")
+    suffix = SUFFIXES.get(form.partition(":")[0], form)
+    return folder / (Path("stdin") if source.path == STDIO else relative).with_suffix(f".{suffix}")
 
 
 @click.command("compile")
@@ -50,7 +51,7 @@ def _destination(target: Target, folder: Path, form: str) -> Path:
 @compile_options
 @self_check_option
 @format_option
-@click.option("--emit", type=click.Choice(STAGES), help="Print that stage instead of a circuit.")
+@click.option("--emit", metavar="|".join([*STAGES, "after:NAME"]), callback=_stage, help="Print that stage instead.")
 @click.option("--stats", is_flag=True, help="Print the circuit's size on standard error.")
 @reading_options
 def compile_(
@@ -76,28 +77,28 @@ def compile_(
     batch = Batch(paths, reading, message_format)
     if batch.many and out_dir is None:
         raise click.UsageError("several programs need --out-dir DIR")
-    built = list(batch.run(partial(_build, form, stats, {**options, "self_check": self_check}), jobs))
+    built = list(batch.run(partial(_build, form, {**options, "self_check": self_check}, stats=stats), jobs))
     _write_all(batch, built, output, out_dir, form)
     return batch.finish()
 
 
 def _write_all(batch: Batch, built: Sequence[Outcome], output: Path | None, out_dir: Path | None, form: str) -> None:
-    inputs = {target.path for target in batch.targets}.union(*[outcome.inputs for outcome in built])
-    places = [_destination(outcome.target, out_dir, form) if out_dir else output or STDIO for outcome in built]
+    inputs = {source.path for source in batch.sources}.union(*[outcome.inputs for outcome in built])
+    places = [_destination(outcome.source, out_dir, form) if out_dir else output or STDIO for outcome in built]
     owners: dict[str, list[str]] = {}
     for outcome, place in zip(built, places, strict=True):
-        owners.setdefault(str(place).casefold(), []).append(outcome.target.name)
+        owners.setdefault(str(place).casefold(), []).append(outcome.source.name)
     for outcome, place in zip(built, places, strict=True):
         (data, figures), sharers = outcome.value, owners[str(place).casefold()]
         try:
             if len(sharers) > 1:
                 message = f"{' and '.join([f'`{name}`' for name in sharers])} would share the output `{place}`"
-                raise QifError("io", message, help="rename one, or compile them apart", file=outcome.target.name)
+                raise QifError("io", message, help="rename one, or compile them apart", file=outcome.source.name)
             outputs.write(place, data, inputs, make_folders=out_dir is not None)
         except QifError as error:
             batch.fail(error)
             continue
         batch.tally["ok"] += 1
         if figures:
-            lines = [f"{shown(outcome.target.name)}:", *figures] if batch.many else figures
+            lines = [f"{shown(outcome.source.name)}:", *figures] if batch.many else figures
             say(("\n  " if batch.many else "\n").join(lines), error=True)

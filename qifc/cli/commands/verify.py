@@ -37,11 +37,11 @@ def verify(
     batch = Batch(paths, reading, message_format)
     for outcome in batch.run(partial(_verdict, {**options, "format": format_ or "qasm3"}), jobs):
         agrees, text = outcome.value
-        say(f"{shown(outcome.target.name)}: {text}")
+        say(f"{shown(outcome.source.name)}: {text}")
         if agrees:
             batch.tally["ok"] += 1
         else:
             advice = "this is a fault in qifc: please report it, and try `-O0` meanwhile"
             message = "the circuit does not have the program's meaning"
-            batch.fail(QifError("verify", message, help=advice, file=outcome.target.name), "differs")
+            batch.fail(QifError("verify", message, help=advice, file=outcome.source.name), "differs")
     return batch.finish()

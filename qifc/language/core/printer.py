@@ -81,7 +81,7 @@ class _Printer:
             return f"({', '.join([self._pattern(part) for part in pattern.parts])})"
         return f"({self._pattern(pattern.pattern)}: {types.show(pattern.type, self._type_names)})"
 
-    def _operand(self, term: terms.Term, applied: bool = False) -> str:
+    def _operand(self, term: terms.Term, *, applied: bool = False) -> str:
         atomic = isinstance(term, terms.Leaf | terms.Tuple) or (applied and isinstance(term, terms.Apply))
         return self._term(term) if atomic else f"({self._term(term)})"
 
@@ -107,9 +107,9 @@ class _Printer:
             case terms.Lambda():
                 return f"\\{self._pattern(term.pattern)}. {self._term(term.body)}"
             case terms.Apply():
-                return f"{self._operand(term.function, True)} {self._operand(term.argument)}"
+                return f"{self._operand(term.function, applied=True)} {self._operand(term.argument)}"
             case terms.Conditional():
-                head = f"{'qif' if term.quantum else 'if'} {self._operand(term.condition, True)}"
+                head = f"{'qif' if term.quantum else 'if'} {self._operand(term.condition, applied=True)}"
                 return f"{head} {self._branch(term.then)} else {self._branch(term.otherwise)}"
             case terms.Typed():
                 return f"(\\(x: {types.show(term.type, self._type_names)}). x) {self._operand(term.body)}"

@@ -176,7 +176,7 @@ class BodyExpander:
         for index in range(start, stop):
             before = self.size
             bound[node.name] = index
-            self.origin = Origin(node.name, (index,), True, node.span, outer)
+            self.origin = Origin(node.name, (index,), loop=True, span=node.span, parent=outer)
             self.size += 1
             program.work += 1
             self._statements(node.body, into)

@@ -71,7 +71,8 @@ class Instances:
     ) -> terms.Definition:
         if len(values) != len(item.formals):
             raise wrong_count(name.name, item.formals, len(values), name.span)
-        return self.get(item, values, Origin(name.name, values, False, name.span, origin) if values else None)
+        call = Origin(name.name, values, loop=False, span=name.span, parent=origin)
+        return self.get(item, values, call if values else None)
 
     def get(self, item: Item, values: tuple[Value, ...], origin: Origin | None) -> terms.Definition:
         key = (item, tuple([v if isinstance(v, NUMBERS) else (v.shape, v.tobytes()) for v in values]))

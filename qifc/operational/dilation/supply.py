@@ -29,10 +29,10 @@ class Supply:
         return Apply(X, self.one())
 
     def discard(self, value: Term) -> Statement:
-        return (), Output(self.take(Channels(outputs=1)).outputs, False, value)
+        return (), Output(self.take(Channels(outputs=1)).outputs, test=False, value=value)
 
     def test(self, value: Term) -> Statement:
-        return (), Output(self.take(Channels(tests=1)).tests, True, value)
+        return (), Output(self.take(Channels(tests=1)).tests, test=True, value=value)
 
     def balance(self, branches: list[tuple[Term, Channels]]) -> list[Term]:
         """Makes each branch use up the channels that only the other needs. A padded test must pass.

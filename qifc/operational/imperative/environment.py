@@ -68,11 +68,11 @@ def prepare(state: State, supply: Supply) -> Term:
 
 def pad(state: State | None, channels: range, tests: range, supply: Supply) -> list[terms.Statement]:
     """Feeds the other arm's channels: with `state`, or else with the |1…1> of the vacuum."""
-    statements: list[terms.Statement] = [((), terms.Output(test, True, supply.zero())) for test in tests]
+    statements: list[terms.Statement] = [((), terms.Output(test, test=True, value=supply.zero())) for test in tests]
     if state is None:
-        return statements + [((), terms.Output(channel, False, supply.one())) for channel in channels]
+        return statements + [((), terms.Output(channel, test=False, value=supply.one())) for channel in channels]
     wires = [supply.variable() for _ in channels]
     statements.append(((*wires, ()) if wires else (), prepare(state, supply)))
     return statements + [
-        ((), terms.Output(channel, False, wire)) for channel, wire in zip(channels, wires, strict=True)
+        ((), terms.Output(channel, test=False, value=wire)) for channel, wire in zip(channels, wires, strict=True)
     ]

@@ -43,11 +43,11 @@ class Listing(NamedTuple):
 def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False) -> Listing:
     """An `exact` listing has its global phase. It avoids `u`, to which OpenQASM 3 gives another phase than Qiskit."""
     namer = _Namer(exact=exact, only_u=only_u)
-    lines = namer.lines(circuit.instructions)
+    lines = namer.lines(circuit.body)
     layout = {
         "version": 1,
-        "inputs": list(circuit.inputs),
-        "outputs": list(circuit.outputs),
+        "inputs": list(range(circuit.inputs)),
+        "outputs": list(circuit.results),
         "postselect": list(circuit.postselect),
         "postselect_bits": list(circuit.postselect_bits),
     }

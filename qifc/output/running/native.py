@@ -14,7 +14,7 @@ from qifc.output.running.plan import Plan
 
 def native_listing(plan: Plan) -> Listing:
     native = _clifford if plan.method == "stabilizer" else _native
-    flat = plan.circuit._replace(instructions=_rewritten(plan.circuit.instructions, native))
+    flat = plan.circuit.but(body=_rewritten(plan.circuit.body, native))
     return listing_of(flat, only_u=plan.method != "stabilizer")
 
 

@@ -3,19 +3,18 @@
 The constants are rough times in seconds. They only have to rank the options.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from qifc.circuits.forms.blocks import Netlist, Piece
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
 from qifc.circuits.forms.ops import Op, preparing
 from qifc.circuits.forms.tree import Tree
-from qifc.circuits.passes.branches.assemble import optimise
+from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.gates.dynamic import measured_early, recycled
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.passes.tidy import Tidier
-from qifc.circuits.pipeline import build, lowered
+from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
+from qifc.circuits.pipeline import build, lowered, optimise
 from qifc.circuits.synthesis.literal import literal
+from qifc.circuits.target import Target
 from qifc.language.core.kets import KETS
 from qifc.output.running.clifford import clifford_word
 from qifc.output.running.methods import METHODS
@@ -78,17 +77,19 @@ def _preparation(kets: str) -> list[Op]:
 def _device_forms(job: Job) -> Iterator[Circuit]:
     """What `compile` would give."""
     for dynamic in (False, True) if job.dynamic is None else (job.dynamic,):
-        circuit = build(job.tree, job.settings, job.bools, True, dynamic, None)
-        yield circuit._replace(instructions=[*_preparation(job.kets), *circuit.instructions])
+        circuit = build(job.tree, Target(dynamic=dynamic, measured=True), job.settings, job.bools).circuit
+        yield circuit.but(body=[*_preparation(job.kets), *circuit.body])
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
     """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
-    settings = job.settings and job.settings._replace(scratch=False, narrow=True).without("refit", "route")
-    for shrinking in (None, settings) if settings else (None,):
+    context = Context(Target(ancillas=False, narrow=True), (job.settings or NOTHING).without("refit", "route"))
+    for shrinking in (False, True) if job.settings else (False,):
         read = range(len(job.tree.outputs))
-        circuit = optimise(job.tree, shrinking, read, lower=False) if shrinking else literal(job.tree)
-        circuit = _closed(circuit, job.kets, settings or Settings(frozenset()))
+        circuit = optimise(job.tree, context, read, TIDY).circuit if shrinking else literal(job.tree)
+        # Its inputs are prepared, and every output is measured.
+        body, everything = [*_preparation(job.kets), *circuit.ops], frozenset(range(len(circuit.outputs)))
+        circuit = context.run([SIMPLIFY, COMPACT], circuit.but(body=body, inputs=0, clean=(), read=everything))
         if not job.dynamic:
             yield circuit.measured()
         if job.dynamic is not False:
@@ -96,25 +97,16 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
             yield measured_early(circuit)
 
 
-def _closed(circuit: Circuit, kets: str, settings: Settings) -> Circuit:
-    """With its inputs prepared, and simplified knowing that every output is measured."""
-    ends = circuit.outputs + circuit.postselect
-    ops = _preparation(kets) + circuit.gates()
-    piece = Piece(Tidier(settings).simplify(Netlist(ops, 0, ends, (), frozenset(range(len(ends))))), 0)
-    outputs = len(circuit.outputs)
-    return Circuit(piece.ops, piece.width, (), piece.ends[:outputs], piece.ends[outputs : len(ends)])
-
-
 def _plan(circuit: Circuit, method: str, job: Job) -> Iterator[Plan]:
-    qubits, finals = circuit.qubits, len(circuit.outputs) + len(circuit.postselect)
+    qubits, finals = circuit.qubits, len(circuit.outputs)
     if method != "statevector" or job.noisy:
         if job.method is None and not job.noisy and qubits <= 10 and circuit.bits == finals and not _resets(circuit):
             return  # nothing beats a small state vector
-        if method == "stabilizer" and (job.noisy or any(len(op.controls) > 1 for op in circuit.gates())):
+        if method == "stabilizer" and (job.noisy or any(len(op.controls) > 1 for op in circuit.ops)):
             return
         circuit = lowered(circuit)
-    gates, steps = circuit.gates(), len(circuit.instructions)
-    measures = sum(isinstance(step, Measure) for step in circuit.instructions)
+    gates, steps = circuit.ops, len(circuit.body)
+    measures = sum(isinstance(step, Measure) for step in circuit.body)
     per_shot = measures > finals or (method != "density_matrix" and (job.noisy or _resets(circuit)))
     sampling = SHOT * job.shots
     if method == "stabilizer":
@@ -144,10 +136,10 @@ def _plan(circuit: Circuit, method: str, job: Job) -> Iterator[Plan]:
 
 
 def _resets(circuit: Circuit) -> bool:
-    return any(isinstance(step, Reset) for step in circuit.instructions)
+    return any(isinstance(step, Reset) for step in circuit.body)
 
 
-def _bonds(gates: list[Op], qubits: int) -> list[int]:
+def _bonds(gates: Sequence[Op], qubits: int) -> list[int]:
     """For each cut of the line of qubits, a bound on the Schmidt rank: each CX across it at most doubles that."""
     change = [0] * (qubits + 1)
     for op in gates:

@@ -88,14 +88,14 @@ def dagger(diagram: Diagram) -> Diagram:
         elif isinstance(step, Unitary):
             steps.append(step._replace(matrix=step.matrix.conj().T))
         elif isinstance(step, Cup):
-            steps += [cap(left, right, False) for left, right in zip(step.left, step.right, strict=True)]
+            steps += [cap(left, right, classical=False) for left, right in zip(step.left, step.right, strict=True)]
         else:
             assert isinstance(step, Biproduct)
             undone = [
                 Summand([*renaming(step.outputs, summand.results), *dagger(summand.diagram)], step.inputs)
                 for summand in step.summands
             ]
-            steps.append(Biproduct(True, step.control, step.outputs, (undone[0], undone[1]), step.inputs))
+            steps.append(step._replace(inputs=step.outputs, summands=(undone[0], undone[1]), outputs=step.inputs))
     return steps
 
 

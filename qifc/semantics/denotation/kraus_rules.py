@@ -18,7 +18,7 @@ def channel_of_script(script: Script, allowance: Allowance) -> Channel:
     rules, steps = _Rules(script, allowance), []
     legs = {name: index for index, name in enumerate(script.inputs)}
     for command in script.commands:
-        kraus, *sides = rules.command(command, False)
+        kraus, *sides = rules.command(command, controlled=False)
         before, after = (tuple([legs.setdefault(name, len(legs)) for name in side]) for side in sides)
         steps.append(Box(kraus.astype(complex), before, after))
     return Channel(steps, tuple(range(len(script.inputs))), tuple([legs[name] for name in script.outputs]))

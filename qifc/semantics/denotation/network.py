@@ -52,7 +52,7 @@ def superposed(step: Biproduct, parts: Sequence[Tensor], environment: Sequence[i
         allowance.require(int(plan.largest_intermediate))
         allowance.spend(PLANNING * len(operands) + PER_ENTRY * float(plan.opt_cost))
         half += opt_einsum.contract(*operands, optimize=order).reshape(half.shape) / (2 if ket is bra else 1)
-    return Tensor((half + half.conj().T).reshape((2,) * 2 * len(legs)), tuple(legs), True)
+    return Tensor((half + half.conj().T).reshape((2,) * 2 * len(legs)), tuple(legs), doubled=True)
 
 
 def _attach(path: _Path, array: Array, outputs: Sequence[int], inputs: Sequence[int], fresh: Iterator[int]) -> _Path:

@@ -62,7 +62,7 @@ class Tensor(NamedTuple):
             return self
         allowance.compute(self.dimension**2, self.array.shape[-1])
         flat = self.flat
-        return Tensor((flat @ flat.conj().T).reshape(self.array.shape[:-1] * 2), self.legs, True)
+        return Tensor((flat @ flat.conj().T).reshape(self.array.shape[:-1] * 2), self.legs, doubled=True)
 
     def as_factor(self) -> Tensor:
         """With as few Kraus operators as there can be, orthogonal and the largest first."""
@@ -109,7 +109,7 @@ class Tensor(NamedTuple):
         if not self.doubled:
             return Tensor(moved.array.reshape(*shape, -1), kept).settled(allowance)
         blocks = moved.array.reshape((prod(shape), self.dimension // prod(shape)) * 2)
-        return Tensor(np.trace(blocks, axis1=1, axis2=3).reshape(shape * 2), kept, True)
+        return Tensor(np.trace(blocks, axis1=1, axis2=3).reshape(shape * 2), kept, doubled=True)
 
     def dephased(self, wires: Sequence[str], allowance: Allowance) -> Tensor:
         """With the legs that are bools measured. `wires` gives the kind of each."""
@@ -146,7 +146,7 @@ class Tensor(NamedTuple):
         for source, target in zip(self._axes([first]), self._axes([second]), strict=True):
             labels[target] = source
         kept = self._without(first, second)
-        return Tensor(np.asarray(np.einsum(self.array, labels, self._axes(kept))), kept, True)
+        return Tensor(np.asarray(np.einsum(self.array, labels, self._axes(kept))), kept, doubled=True)
 
     def joined(self, other: Tensor, allowance: Allowance) -> Tensor:
         """The tensor product, with the counit on each leg that both have."""
@@ -163,7 +163,7 @@ class Tensor(NamedTuple):
             array = np.tensordot(left.array, right.array, (left._axes(common), right._axes(common)))
             m, t = len(mine), len(theirs)
             axes = [*range(m), *range(2 * m, 2 * m + t), *range(m, 2 * m), *range(2 * m + t, 2 * m + 2 * t)]
-            return Tensor(array.transpose(axes), mine + theirs, True)
+            return Tensor(array.transpose(axes), mine + theirs, doubled=True)
         left, right = left.undoubled(allowance), right.undoubled(allowance)
         allowance.compute(dimension * left.array.shape[-1] * right.array.shape[-1], 2 ** len(common))
         array = np.tensordot(left.array, right.array, (left._axes(common), right._axes(common)))
@@ -175,7 +175,7 @@ class Tensor(NamedTuple):
         """The sum in CPM."""
         other = other.ordered(self.legs)
         if self.doubled or other.doubled:
-            return Tensor(self.as_doubled(allowance).array + other.as_doubled(allowance).array, self.legs, True)
+            return Tensor(self.as_doubled(allowance).array + other.as_doubled(allowance).array, self.legs, doubled=True)
         allowance.compute(self.array.size + other.array.size)
         return Tensor(np.concatenate([self.array, other.array], axis=-1), self.legs).settled(allowance)
 

@@ -1,1 +1,4 @@
-"""The ways to compile one `qif`. Each proposes a netlist, and `choose` takes the cheapest."""
+"""branches: from a tree to a flat circuit. Each `qif` is compiled in several ways, from the inside out.
+
+`assemble.py` is the entry, and `choose.py` compares the ways. docs/optimiser.md has the glossary.
+"""

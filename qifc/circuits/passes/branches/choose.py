@@ -5,39 +5,34 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 
-from qifc.circuits.forms.blocks import Netlist, Option, Piece, Region
+from qifc.circuits import thresholds
+from qifc.circuits.forms.blocks import Piece, Region
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op
 from qifc.circuits.passes.branches.control import controlled_piece, estimate
 from qifc.circuits.passes.branches.guards import Transitions
-from qifc.circuits.passes.branches.paths import MAX_DEPTH, Compiler, Path, Use, paths_of, selects_of
+from qifc.circuits.passes.branches.paths import Compiler, Option, Path, Use, paths_of, selects_of
 from qifc.circuits.passes.branches.route import Infeasible, Router
 from qifc.circuits.passes.branches.schedule import Slot, lockstep, supersequence
-from qifc.circuits.passes.branches.share import gatewise
+from qifc.circuits.passes.branches.share import gatewise, shared
 from qifc.circuits.passes.branches.whole import from_matrices
-from qifc.circuits.passes.tidy import Tidier
-from qifc.circuits.synthesis.cost import cost
-from qifc.circuits.synthesis.isometry import worst_cost
-
-SWAP = 7  # CX in a controlled swap
-DEAR = 20  # CX in a piece
-FINALISTS = 3
-SHORT = 400  # gates; finalists this short are compared after tidying
-RECORDED_PORTS = 14  # a wider qif could not be checked within the budget
+from qifc.circuits.passes.order import LOWERING, TIDY
 
 
 class Chooser:
-    def __init__(self, compiler: Compiler, tidier: Tidier) -> None:
+    def __init__(self, compiler: Compiler) -> None:
         self._compiler = compiler
-        self._tidier = tidier
-        self._settings = compiler.settings
+        self._context = compiler.context
+        self._target = compiler.context.target
+        self._swap = self._target.controlled_swap
         self._controlled: dict[tuple[Piece, bool], list[Op]] = {}
         self._costs: dict[Piece, int] = {}
 
-    def choose(self, region: Region) -> tuple[Netlist, Netlist | None]:
-        """The cheapest netlist, and a gate-by-gate one, which an outer qif may find cheaper to control."""
-        settings, tidier = self._settings, self._tidier
-        if region.classical and settings.dynamic:
-            return next(gatewise(region, self._arms(region), False, settings.scratch)), None
+    def choose(self, region: Region) -> tuple[Circuit, Circuit | None]:
+        """The cheapest circuit, and a gate-by-gate one, which an outer qif may find cheaper to control."""
+        context, target = self._context, self._target
+        if region.classical and target.dynamic:
+            return gatewise(region, self._arms(region)), None
         nested = (region.depth > 1 and paths_of(region, self._compiler, nested=True)) or []
         options: list[Option] = []
         plain = reference = None
@@ -47,30 +42,38 @@ class Chooser:
         calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in nested}
         if not (options and len(nested) > 4 and len(calls) == 1):
             arms = self._arms(region)
-            shared = list(gatewise(region, arms, "share" in settings.passes, settings.scratch))
-            if "share" in settings.passes and any(use.piece.literal for path in arms for use in path.uses):
-                shared += gatewise(region, [_untidied(path) for path in arms], True, settings.scratch)
-            options += [Option("share", netlist) for netlist in shared]
-            plain = shared[-1]
-            if region.depth <= MAX_DEPTH and min([tidier.cost(netlist) for _, netlist in options]):
+            options += [Option("share", circuit) for circuit in self._shared(region, arms)]
+            plain = options[-1].circuit
+            if region.depth <= thresholds.NESTING and self._least(options):
                 self._propose(region, arms, options)
-            if settings.rewrites is not None and region.ports <= RECORDED_PORTS:
-                reference = next(gatewise(region, arms, False, settings.scratch))
-        option, netlist = self._best(options)
+            if context.settings.rewrites is not None and region.ports <= thresholds.RECORDED_PORTS:
+                reference = gatewise(region, arms)
+        option, circuit = self._best(options)
         if reference is not None:
-            settings.record(option.name, reference, option.netlist)
-        return netlist, plain
+            context.record(option.name, reference, option.circuit)
+        return circuit, plain
 
-    def _best(self, options: list[Option]) -> tuple[Option, Netlist]:
-        """The cheapest option, and its netlist, which is tidied if it took that to tell."""
-        tidier = self._tidier
-        options = sorted(options, key=lambda option: self._rank(option.netlist))
-        least = tidier.cost(options[0].netlist)
-        close = [option for option in options[:FINALISTS] if tidier.cost(option.netlist) <= 1.5 * least]
-        if len(close) > 1 and all(len(option.netlist.ops) <= SHORT for option in close):
-            tidied = [(option, tidier.tidy(option.netlist)) for option in close]
-            return min(tidied, key=lambda entry: self._rank(tidier.lowered(entry[1])))
-        return options[0], options[0].netlist
+    def _shared(self, region: Region, arms: Sequence[Path]) -> list[Circuit]:
+        if not self._context.allows("share"):
+            return [gatewise(region, arms)]
+        found = list(shared(region, arms, self._target))
+        if any(use.piece.literal for path in arms for use in path.uses):
+            found += shared(region, [_untidied(path) for path in arms], self._target)
+        return found
+
+    def _least(self, options: Sequence[Option]) -> int:
+        return min([self._target.cost(option.circuit.ops) for option in options], default=sys.maxsize)
+
+    def _best(self, options: list[Option]) -> tuple[Option, Circuit]:
+        """The cheapest option, and its circuit, which is tidied if it took that to tell."""
+        context, target = self._context, self._target
+        options = sorted(options, key=lambda option: target.rank(option.circuit))[: thresholds.FINALISTS]
+        least = self._least(options[:1])
+        close = [option for option in options if target.cost(option.circuit.ops) <= 1.5 * least]
+        if len(close) > 1 and all(len(option.circuit.ops) <= thresholds.FINALIST_GATES for option in close):
+            tidied = [(option, context.run(TIDY, option.circuit)) for option in close]
+            return min(tidied, key=lambda entry: target.rank(context.run(LOWERING, entry[1])))
+        return options[0], options[0].circuit
 
     def _arms(self, region: Region) -> list[Path]:
         arms = paths_of(region, self._compiler, nested=False)
@@ -79,39 +82,36 @@ class Chooser:
 
     def _propose(self, region: Region, paths: Sequence[Path], options: list[Option]) -> None:
         """Adds what the paths allow, leaving out what is plainly dearer than an option already there."""
-        settings = self._settings
-        best = min([self._tidier.cost(netlist) for _, netlist in options], default=sys.maxsize)
-        transitions = Transitions(paths) if settings.scratch else None
+        best = self._least(options)
+        transitions = Transitions(paths, self._target) if self._target.ancillas else None
         for slots in self._schedules(region, paths):
             for uncontrolled in self._routings(region, paths, slots):
-                if sum([self._price(slot, paths, uncontrolled) for slot in slots]) <= 1.1 * best + 2 * SWAP:
+                if sum([self._price(slot, paths, uncontrolled) for slot in slots]) <= 1.1 * best + 2 * self._swap:
                     with suppress(Infeasible):
-                        netlist = Router(region, paths, transitions, self._control).run(slots, uncontrolled)
-                        options.append(Option("route" if uncontrolled else "schedule", netlist))
-                        best = min(best, self._tidier.cost(netlist))
-        options += from_matrices(region, paths, settings, best)
+                        circuit = Router(region, paths, transitions, self._control).run(slots, uncontrolled)
+                        options.append(Option("route" if uncontrolled else "schedule", circuit))
+                        best = min(best, self._target.cost(circuit.ops))
+        options += from_matrices(region, paths, self._context, best)
 
     def _price(self, slot: Slot, paths: Sequence[Path], uncontrolled: set[Piece]) -> float:
         piece, *others = dict.fromkeys([use.piece for use in slot.values()])
         if others:
-            worst = worst_cost(len(selects_of(paths)), piece.inputs, piece.width)
+            worst = self._target.generic(len(selects_of(paths)), piece.inputs, piece.width)
             return worst / 2 if piece.width <= 2 else worst
         return piece.cost if len(slot) == len(paths) or piece in uncontrolled else self._control_cost(piece)
 
-    def _rank(self, netlist: Netlist) -> tuple[int, int]:
-        return self._tidier.cost(netlist), len(netlist.wires())
-
-    def _control(self, piece: Piece, clean: bool) -> list[Op]:
-        key = (piece, clean or piece.inputs == piece.width)
-        if key not in self._controlled:
-            self._controlled[key] = controlled_piece(*key, self._tidier)
-        return self._controlled[key]
+    def _control(self, piece: Piece, *, clean: bool) -> list[Op]:
+        clean = clean or piece.inputs == piece.width
+        if (piece, clean) not in self._controlled:
+            self._controlled[piece, clean] = controlled_piece(piece, self._context, clean=clean)
+        return self._controlled[piece, clean]
 
     def _control_cost(self, piece: Piece) -> int:
-        """A dear piece's is estimated, since building its controlled form takes long and is often in vain."""
         if piece not in self._costs:
-            exact = piece.cost < DEAR
-            self._costs[piece] = cost(self._control(piece, False), self._settings.scratch) if exact else estimate(piece)
+            if piece.cost < thresholds.ESTIMATED_CONTROL:
+                self._costs[piece] = self._target.cost(self._control(piece, clean=False))
+            else:
+                self._costs[piece] = estimate(piece, self._target)
         return self._costs[piece]
 
     def _schedules(self, region: Region, paths: Sequence[Path]) -> list[list[Slot]]:
@@ -120,28 +120,27 @@ class Chooser:
 
         def if_it_pays(use: Use) -> Hashable:
             saving = self._control_cost(use.piece) - use.piece.cost
-            return use.piece if saving > SWAP * use.piece.inputs else in_place(use)
+            return use.piece if saving > self._swap * use.piece.inputs else in_place(use)
 
         found: list[list[Slot] | None] = []
-        if "schedule" in self._settings.passes or "route" in self._settings.passes:
+        if self._context.allows("schedule") or self._context.allows("route"):
             keys: list[Callable[[Use], Hashable]] = [lambda use: use.piece, if_it_pays, in_place]
             uses = [use for path in paths for use in path.uses]
             distinct = {len({key(use) for use in uses}): key for key in keys}
             found += [supersequence(paths, key, self._control_cost) for key in distinct.values()]
-        if "multiplex" in self._settings.passes:
+        if self._context.allows("multiplex", rebuilds=True):
             found.append(lockstep(paths))
         return [slots for index, slots in enumerate(found) if slots is not None and slots not in found[:index]]
 
     def _routings(self, region: Region, paths: Sequence[Path], slots: list[Slot]) -> list[set[Piece]]:
         """Which pieces to run on blanks rather than control: none, or those for which it may pay."""
-        settings = self._settings
-        if not (region.free and settings.scratch and "route" in settings.passes):
+        if not (region.free and self._target.ancillas and self._context.allows("route")):
             return [set()]
         partial = {use.piece for slot in slots if len(slot) < len(paths) for use in slot.values()}
         if not region.classical:
             runs = [[use.piece for use in path.uses] for path in paths]
             partial = {piece for piece in partial if len({run.count(piece) for run in runs}) == 1}
-        dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + SWAP * piece.inputs}
+        dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + self._swap * piece.inputs}
         return [dear, set()] if dear else [set()]
 
 

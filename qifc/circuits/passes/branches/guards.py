@@ -4,12 +4,11 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.ops import Control, Op, X, ry
 from qifc.circuits.passes.branches.paths import Path, selects_of, truth_table
-from qifc.circuits.synthesis.cost import cheapest, cost
 from qifc.circuits.synthesis.multiplexor import rotations
-
-TABLE = 7  # controls; with more, a truth table is too long
+from qifc.circuits.target import Target
 
 Values = tuple[int, ...]  # of the flag, on each path
 
@@ -27,24 +26,25 @@ class Transitions:
 
     FLAG = -2
 
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Path], target: Target) -> None:
+        self._target = target
         self._paths = paths
         self._selects = selects_of(paths)
-        self._table = truth_table(paths, self._selects) if len(self._selects) <= TABLE else None
+        self._table = truth_table(paths, self._selects) if len(self._selects) <= thresholds.FLAG_SELECTS else None
         self._known: dict[tuple[Values, Values], list[Op]] = {}
 
     def between(self, old: Values, new: Values) -> list[Op]:
         if (old, new) not in self._known:
             flipped = tuple([1 - value for value in old])
             options = self._options(old, new) + [[Op(self.FLAG, X), *ops] for ops in self._options(flipped, new)]
-            self._known[old, new] = cheapest(options, scratch=True)
+            self._known[old, new] = self._target.cheapest(options)
         return self._known[old, new]
 
     def _options(self, old: Values, new: Values) -> list[list[Op]]:
         """The old value is known on each path, so a half turn in the right direction flips it without a phase."""
         turns = [np.pi * (after - before) for before, after in zip(old, new, strict=True)]
         options = [self._by_cubes(list(range(len(old))), turns, ())]
-        if self._table is not None and cost(options[0]) > 1:
+        if self._table is not None and self._target.cost(options[0]) > 1:
             before, after = np.array(old)[self._table], np.array(new)[self._table]
             rows = np.arange(len(self._table))
             singles = [1 << bit for bit in range(len(self._selects))]
@@ -69,4 +69,4 @@ class Transitions:
             for value in (1, 0)
             for rest in (old, [0] * len(old), [1] * len(old))
         ]
-        return min(dict.fromkeys(options), key=lambda new: cost(self.between(old, new)))
+        return min(dict.fromkeys(options), key=lambda new: self._target.cost(self.between(old, new)))

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, product
 from typing import NamedTuple, Protocol
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.blocks import Block, Piece, Region, Step
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import NOWHERE, Op, moved
-from qifc.circuits.passes.settings import Settings
-
-MAX_PATHS, MAX_DEPTH = 128, 7
+from qifc.circuits.passes.context import Context
 
 
 class Compiler(Protocol):
-    settings: Settings
+    context: Context
 
-    def piece(self, block: Block, tests: int, discards: bool) -> Piece: ...
+    def piece(self, block: Block) -> Piece: ...
 
     def region(self, region: Region) -> Piece: ...
 
@@ -37,13 +37,20 @@ class Path(NamedTuple):
     ends: list[int]  # the thread that reaches each port
 
 
-def paths_of(region: Region, compiler: Compiler, nested: bool) -> list[Path] | None:
+class Option(NamedTuple):
+    """One way to compile a `qif`, and the name of that way."""
+
+    name: str
+    circuit: Circuit
+
+
+def paths_of(region: Region, compiler: Compiler, *, nested: bool) -> list[Path] | None:
     """With `nested`, inner regions fork too. That fails if a path changes a control that it tests."""
-    if nested and region.depth > MAX_DEPTH:
+    if nested and region.depth > thresholds.NESTING:
         return None
-    tracer = _Tracer(region, compiler, nested)
+    tracer = _Tracer(region, compiler, nested=nested)
     paths = tracer.fork(region, list(range(region.inputs)), Path({}, [], []))
-    if len(paths) > MAX_PATHS:
+    if len(paths) > thresholds.PATHS:
         return None
     pinned = {
         (wire, path.ends.index(wire)) if wire in path.ends else (wire, ~wire) for path in paths for wire in path.cube
@@ -78,7 +85,7 @@ def gates_of(path: Path, scratch: int, wire: dict[int, int] | None = None) -> li
 
 
 class _Tracer:
-    def __init__(self, region: Region, compiler: Compiler, nested: bool) -> None:
+    def __init__(self, region: Region, compiler: Compiler, *, nested: bool) -> None:
         self._outermost = region
         self._compiler = compiler
         self._nested = nested
@@ -114,7 +121,7 @@ class _Tracer:
 
     def _may_fork(self, region: Region, control: int, path: Path) -> bool:
         outermost = self._outermost
-        if not self._nested or self._forks >= MAX_PATHS or region.classical != outermost.classical:
+        if not self._nested or self._forks >= thresholds.PATHS or region.classical != outermost.classical:
             return False
         return control < outermost.inputs and all(control not in use.threads for use in path.uses)
 
@@ -134,7 +141,7 @@ class _Tracer:
                 inputs = tuple([name for name in names if name in defined])
                 ops = moved(group, {name: index for index, name in enumerate(names)})
                 local = Block(tuple(ops), tuple(range(len(inputs))), tuple(range(len(names))))
-                yield Step(self._compiler.piece(local, 0, False), inputs, tuple(names))
+                yield Step(self._compiler.piece(local), inputs, tuple(names))
                 defined.update(names)
             loose = []
             if item is not None:

@@ -5,8 +5,8 @@ shrink happens here: a call that owns its environment becomes a piece, compiled 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple, Protocol
 
 from qifc.circuits.forms.blocks import Block, Piece, Region, Step
 from qifc.circuits.forms.ops import Op, X
@@ -14,8 +14,10 @@ from qifc.circuits.forms.tree import Body, Call, Fresh, Qif, Retire, Tree, Unita
 from qifc.circuits.passes.branches.ownership import Ownership
 from qifc.circuits.synthesis.literal import gate_ops
 
-# Compiles a block, given how many of its last results are tests, and whether it discards anything.
-Compile = Callable[[Block, int, bool], Piece]
+
+class Compile(Protocol):
+    def __call__(self, block: Block, tests: int, *, discards: bool) -> Piece:
+        """The last `tests` results of the block are tests."""
 
 
 class Sealed(NamedTuple):
@@ -31,7 +33,7 @@ class Sealed(NamedTuple):
 class _Scope:
     """One block being read. A wire of the tree that is used before it is made here is an input."""
 
-    def __init__(self, free: bool, ownership: Ownership | None) -> None:
+    def __init__(self, ownership: Ownership | None, *, free: bool) -> None:
         self.free = free  # nothing outside depends on how this block dilates its channel
         self.ownership = ownership  # of the outermost qif around it, if calls are to be sealed
         self.items: list[Op | Step] = []
@@ -76,7 +78,7 @@ class _Scope:
 
 
 class Reader:
-    def __init__(self, compile_: Compile, shrink: bool) -> None:
+    def __init__(self, compile_: Compile, *, shrink: bool) -> None:
         self._compile = compile_
         self._shrink = shrink
         self._regions: dict[tuple[Block, Block, bool, bool], Region] = {}
@@ -84,7 +86,7 @@ class Reader:
 
     def root(self, tree: Tree, *, free: bool) -> Block:
         """The results are the outputs, and then the tests. Only a `free` circuit may add garbage."""
-        scope = _Scope(free, None)
+        scope = _Scope(None, free=free)
         inputs = tuple([scope.name(wire) for wire in tree.inputs])
         self._body(tree.body, scope)
         outputs = [scope.live[wire] for wire in tree.outputs]
@@ -108,7 +110,7 @@ class Reader:
             else:
                 assert type(node) is Qif
                 following = body[position + 1] if position + 1 < len(body) else None
-                self._qif(node, scope, type(following) is Retire and following.wire == node.control)
+                self._qif(node, scope, discarded=type(following) is Retire and following.wire == node.control)
 
     def _gate(self, node: Unitary, scope: _Scope) -> None:
         names = tuple([scope.name(wire) for wire in node.wires])
@@ -127,11 +129,11 @@ class Reader:
     def _call(self, call: Call, scope: _Scope, ownership: Ownership) -> None:
         shape, wires, channels = ownership.summaries[id(call)]
         if (ownership, shape) not in self._sealed:
-            inner = _Scope(bool(channels), None)
+            inner = _Scope(None, free=bool(channels))
             self._body(call.body, inner)
             results = (*inner.live.values(), *inner.tests.values())
             block = Block(tuple(inner.items), tuple(inner.inputs.values()), results)
-            piece = self._compile(block, len(inner.tests), bool(channels))
+            piece = self._compile(block, len(inner.tests), discards=bool(channels))
             position = {wire: index for index, wire in enumerate(wires)}
             inputs, outputs = ([position[wire] for wire in part] for part in (inner.inputs, inner.live))
             garbage: list[Hashable] = [(min(channels), index) for index in range(piece.width - len(results))]
@@ -139,7 +141,7 @@ class Reader:
         piece, inputs, outputs, tests, garbage = self._sealed[ownership, shape]
         scope.step(piece, [wires[i] for i in inputs], [wires[i] for i in outputs], tests, garbage)
 
-    def _qif(self, qif: Qif, scope: _Scope, discarded: bool) -> None:
+    def _qif(self, qif: Qif, scope: _Scope, *, discarded: bool) -> None:
         bit = scope.constants.get(scope.name(qif.control))
         if bit is not None:
             self._body(qif.then if bit else qif.otherwise, scope)
@@ -147,7 +149,7 @@ class Reader:
             return
         ownership = scope.ownership or (Ownership(qif) if self._shrink else None)
         classical = scope.free and discarded
-        arms = _Scope(classical, ownership), _Scope(classical, ownership)
+        arms = _Scope(ownership, free=classical), _Scope(ownership, free=classical)
         for arm, body in zip(arms, (qif.otherwise, qif.then), strict=True):
             arm.name(qif.control)
             self._body(body, arm)
@@ -175,5 +177,5 @@ class Reader:
         ]
         key = (blocks[0], blocks[1], scope.free, classical)
         if key not in self._regions:
-            self._regions[key] = Region((blocks[0], blocks[1]), scope.free, classical)
+            self._regions[key] = Region((blocks[0], blocks[1]), free=scope.free, classical=classical)
         scope.step(self._regions[key], inputs, outputs, tests, garbage)

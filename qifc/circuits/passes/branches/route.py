@@ -6,7 +6,9 @@ from itertools import count
 
 import numpy as np
 
-from qifc.circuits.forms.blocks import Netlist, Piece, Region
+from qifc.circuits import thresholds
+from qifc.circuits.forms.blocks import Piece, Region
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Control, Op, X, cx, moved
 from qifc.circuits.passes.branches.control import CONTROL
 from qifc.circuits.passes.branches.guards import Transitions, separating
@@ -16,7 +18,6 @@ from qifc.circuits.passes.branches.swaps import cheapest_swap
 from qifc.circuits.synthesis.isometry import synthesise
 
 Pair = tuple[int, int]
-MULTIPLEXED = 8  # selects and wires of a slot in which the paths run different pieces
 
 
 class Infeasible(Exception):
@@ -31,7 +32,7 @@ class Router:
         region: Region,
         paths: Sequence[Path],
         transitions: Transitions | None,
-        controlled: Callable[[Piece, bool], list[Op]],
+        controlled: Callable[..., list[Op]],
     ) -> None:
         self._region = region
         self._paths = paths
@@ -51,7 +52,7 @@ class Router:
         self._scratch: list[int] = []
         self._ops: list[Op] = []
 
-    def run(self, slots: Sequence[Slot], uncontrolled: Collection[Piece]) -> Netlist:
+    def run(self, slots: Sequence[Slot], uncontrolled: Collection[Piece]) -> Circuit:
         """A piece in `uncontrolled` runs on every path: on blank wires where the path has no use for it."""
         for slot in slots:
             piece = next(iter(slot.values())).piece
@@ -74,7 +75,7 @@ class Router:
         idle = self._all.difference(slot)
         if any(use.piece is not piece for use in slot.values()):
             selects = selects_of(self._paths)
-            if len(selects) + piece.width > MULTIPLEXED or set(selects) & set(wires):
+            if len(selects) + piece.width > thresholds.SLOT_WIDTH or set(selects) & set(wires):
                 raise Infeasible
             blocks = np.array([slot[index].piece.matrix for index in truth_table(self._paths, selects)])
             self._ops += synthesise(blocks, selects, [wires[wire] for wire in piece.fresh_first])
@@ -82,7 +83,7 @@ class Router:
             self._lay(piece.ops, wires, None)
         else:
             clean = not any(wire in self._holder[index] for index in idle for wire in wires[piece.inputs :])
-            self._lay(self._controlled(piece, clean), wires, self._guard(set(slot), idle))
+            self._lay(self._controlled(piece, clean=clean), wires, self._guard(set(slot), idle))
 
     def _lay(self, ops: Sequence[Op], wires: list[int], guard: Control | None) -> None:
         needed = max([wire for op in ops for wire in op.wires], default=-1) + 1 - len(wires)
@@ -183,7 +184,7 @@ class Router:
         else:
             self._ops += [cx(*pair), cx(*pair[::-1]), cx(*pair)]
 
-    def _finish(self) -> Netlist:
+    def _finish(self) -> Circuit:
         threads = [{port: thread for thread, port in ports.items()} for ports in self._ports]
         if any(row.keys() != threads[0].keys() for row in threads):
             raise Infeasible  # the paths made different junk
@@ -197,7 +198,7 @@ class Router:
                 used.remove(wires[position])
                 wires[position] = wire
         clean = [wire for wire in range(self._region.inputs, next(self._wires)) if wire not in used]
-        return Netlist(self._ops, self._region.inputs, tuple(wires[: self._region.ports]), tuple(clean))
+        return Circuit(self._ops, self._region.inputs, tuple(wires[: self._region.ports]), tuple(clean))
 
 
 def _exchange(place: dict[int, int], holder: dict[int, int], pair: Pair) -> None:

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.blocks import Piece
 from qifc.circuits.passes.branches.guards import separating
 from qifc.circuits.passes.branches.paths import Path, Use
 
 Slot = dict[int, Use]  # what each path that takes part does at one point in time
-EFFORT = 60_000  # bounds the beam's width times the uses times the length of a path
-MAX_USES = 2000
 
 
 class _Partial(NamedTuple):
@@ -31,7 +30,7 @@ def supersequence(
 ) -> list[Slot] | None:
     """A beam search. Uses with the same key may share a slot, and uses on different threads may change places."""
     total = sum([len(path.uses) for path in paths])
-    if total > MAX_USES:
+    if total > thresholds.SCHEDULED_USES:
         return None
     keys = [[key(use) for use in path.uses] for path in paths]
     masks: dict[Hashable, list[int]] = {}
@@ -55,7 +54,7 @@ def supersequence(
         price += weight * (still_needed(name, done) - still_needed(name, partial.done))
         return _Partial(partial.bound + price, partial.left - len(slot), done, (*partial.slots, slot))
 
-    width = max(1, min(64, EFFORT * len(paths) // max(1, total * total)))
+    width = max(1, min(64, thresholds.SCHEDULE_EFFORT * len(paths) // max(1, total * total)))
     beam, finished = [_Partial(0, total, (0,) * len(paths), ())], []
     while beam:
         finished += [partial for partial in beam if not partial.left]

@@ -2,37 +2,40 @@
 
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from typing import NamedTuple
 
-from qifc.circuits.forms.blocks import Netlist, Region
+from qifc.circuits import thresholds
+from qifc.circuits.forms.blocks import Region
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op, controlled, moved, swap
 from qifc.circuits.passes.branches.paths import Path, gates_of
 from qifc.circuits.passes.branches.sparing import control, front_matches
+from qifc.circuits.target import Target
 
-ALIGNED = 1500  # gates in a branch; aligning takes quadratic time
+
+class _Laid(NamedTuple):
+    """The two paths of a region on the same wires. The control is wire 0."""
+
+    zero: list[Op]
+    one: list[Op]
+    permute: list[Op]  # controlled swaps that take the second path's results to the first's wires
+    image: list[int]  # where those take each wire
+    frame: Circuit  # all but the gates
 
 
-def gatewise(region: Region, paths: Sequence[Path], share: bool, scratch: bool) -> Iterator[Netlist]:
-    """Takes the two paths of the region itself."""
-    places = _places(region, paths)
-    width = max(wire for place in places for wire in place.values()) + 1
-    zero, one = (gates_of(path, width, place) for path, place in zip(paths, places, strict=True))
-    outputs = tuple([places[0][thread] for thread in paths[0].ends])
-    swaps, image = _permutation([places[1][thread] for thread in paths[1].ends], outputs, width)
-    spare = max([use.piece.scratch for path in paths for use in path.uses], default=0)
-    image += range(width, width + spare)
-    permute = [op for first, second in swaps for op in swap(first, second, ((0, 1),))]
+def gatewise(region: Region, paths: Sequence[Path]) -> Circuit:
+    """Every gate under the control."""
+    zero, one, permute, _, frame = _laid(region, paths)
+    return frame.but(body=controlled(zero, ((0, 0),)) + controlled(one, ((0, 1),)) + permute)
 
-    def netlist(ops: list[Op]) -> Netlist:
-        return Netlist(ops, region.inputs, outputs, tuple(range(width, width + spare)))
 
-    if not share:
-        yield netlist(controlled(zero, ((0, 0),)) + controlled(one, ((0, 1),)) + permute)
-        return
+def shared(region: Region, paths: Sequence[Path], target: Target) -> Iterator[Circuit]:
+    zero, one, permute, image, frame = _laid(region, paths)
     prefix, zero, one = _common_prefix(zero, one)
     suffix, zero, one = _common_prefix(zero[::-1], moved(one, image)[::-1])
     zero, one = zero[::-1], moved(one[::-1], {new: old for old, new in enumerate(image)})
     stretches = [[("replace", 0, len(zero), 0, len(one))]]
-    if zero and one and max(len(zero), len(one)) <= ALIGNED:
+    if zero and one and max(len(zero), len(one)) <= thresholds.ALIGNED_GATES:
         stretches.append(list(SequenceMatcher(None, zero, one, autojunk=len(one) > 400).get_opcodes()))
     for alignment in stretches[:1] if stretches[-1] == stretches[0] else stretches:
         middle = []
@@ -40,8 +43,19 @@ def gatewise(region: Region, paths: Sequence[Path], share: bool, scratch: bool) 
             if tag == "equal":
                 middle += zero[a:b]
             else:
-                middle += control(zero[a:b], (0, 0), scratch) + control(one[c:d], (0, 1), scratch)
-        yield netlist(prefix + middle + permute + suffix[::-1])
+                middle += control(zero[a:b], (0, 0), target) + control(one[c:d], (0, 1), target)
+        yield frame.but(body=prefix + middle + permute + suffix[::-1])
+
+
+def _laid(region: Region, paths: Sequence[Path]) -> _Laid:
+    places = _places(region, paths)
+    width = max(wire for place in places for wire in place.values()) + 1
+    zero, one = (gates_of(path, width, place) for path, place in zip(paths, places, strict=True))
+    outputs = tuple([places[0][thread] for thread in paths[0].ends])
+    swaps, image = _permutation([places[1][thread] for thread in paths[1].ends], outputs, width)
+    scratch = range(width, width + max([use.piece.scratch for path in paths for use in path.uses], default=0))
+    permute = [op for first, second in swaps for op in swap(first, second, ((0, 1),))]
+    return _Laid(zero, one, permute, [*image, *scratch], Circuit([], region.inputs, outputs, tuple(scratch)))
 
 
 def _places(region: Region, paths: Sequence[Path]) -> list[dict[int, int]]:

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.ops import Control, Op, X, controlled, cx, inverse
 from qifc.circuits.passes.gates.cancel import cancelled
-from qifc.circuits.synthesis.cost import cheapest
-
-LINEAR = 200  # wires; elimination takes quadratic time
+from qifc.circuits.target import Target
 
 
-def control(ops: Sequence[Op], literal: Control, scratch: bool) -> list[Op]:
+def control(ops: Sequence[Op], literal: Control, target: Target) -> list[Op]:
     """Gates that undo each other need no control: where the rest is switched off, they cancel."""
     last = len(ops) - 1
     outer = {index for i, j in front_matches(ops, inverse(ops), mirrored=True) for index in (i, last - j)}
@@ -24,7 +23,7 @@ def control(ops: Sequence[Op], literal: Control, scratch: bool) -> list[Op]:
         # Where the rest is switched off, the CX alone are a linear map, which may be much shorter to undo.
         steered = [op if _is_cx(op) else controlled([op], (literal,))[0] for op in ops]
         options.append(steered + controlled(undo, ((literal[0], 1 - literal[1]),)))
-    return cheapest([cancelled(option) for option in options], scratch)
+    return target.cheapest([cancelled(option) for option in options])
 
 
 def _is_cx(op: Op) -> bool:
@@ -34,7 +33,7 @@ def _is_cx(op: Op) -> bool:
 def _undone(flips: Sequence[Op]) -> list[Op]:
     """CX that undo these, by Gaussian elimination. A row says of which wires a wire holds the parity."""
     rows = {wire: 1 << wire for op in flips for wire in op.wires}
-    if len(rows) > LINEAR:
+    if len(rows) > thresholds.ELIMINATED_WIRES:
         return inverse(flips)
     for op in flips:
         rows[op.target] ^= rows[op.controls[0][0]]
@@ -69,7 +68,7 @@ def _nested_pairs(ops: Sequence[Op], candidates: list[int]) -> set[int]:
     return paired
 
 
-def front_matches(first: Sequence[Op], second: Sequence[Op], mirrored: bool) -> list[tuple[int, int]]:
+def front_matches(first: Sequence[Op], second: Sequence[Op], *, mirrored: bool) -> list[tuple[int, int]]:
     """Pairs off equal gates that nothing unpaired precedes on their wires.
 
     If `mirrored`, the second list is the first read backwards, and no gate is paired twice or with itself.

@@ -4,21 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qifc.circuits.forms.blocks import Netlist, Option, Region
+from qifc.circuits import thresholds
+from qifc.circuits.forms.blocks import Region
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op
 from qifc.circuits.forms.simulate import isometry
-from qifc.circuits.passes.branches.paths import Path, gates_of, selects_of, truth_table
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.synthesis.isometry import synthesise, worst_cost
+from qifc.circuits.passes.branches.paths import Option, Path, gates_of, selects_of, truth_table
+from qifc.circuits.passes.context import Context
+from qifc.circuits.synthesis.isometry import synthesise
 from qifc.circuits.synthesis.multiplexor import diagonal
 from qifc.support.linalg import NEGLIGIBLE, Array, close
 
-MAX_ENTRIES = 2**16  # of all the matrices together
-MAX_CX = 2000
-MAX_WORK = 2**26  # entries times gates
 
-
-def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_beat: int) -> Iterator[Option]:
+def from_matrices(region: Region, paths: Sequence[Path], context: Context, to_beat: int) -> Iterator[Option]:
     selects, first = selects_of(paths), paths[0]
     touched = [{thread for use in path.uses for thread in use.threads} for path in paths]
     if any(
@@ -38,19 +36,19 @@ def from_matrices(region: Region, paths: Sequence[Path], settings: Settings, to_
     spare = max([use.piece.scratch for path in paths for use in path.uses], default=0)
     size = 2 ** (len(inputs) + len(wires) + spare)
     gates = sum([len(use.piece.ops) for path in paths for use in path.uses])
-    if not idle.issuperset(selects) or size * 2 ** len(selects) > MAX_ENTRIES or size * gates > MAX_WORK:
+    too_large = size * 2 ** len(selects) > thresholds.PATH_ENTRIES or size * gates > thresholds.PATH_WORK
+    if too_large or not idle.issuperset(selects):
         return
 
     top = max(thread for path in paths for thread in path.ends) + 1
     clean, ports = range(top, top + spare), [first.ends.index(wire) for wire in wires]
     matrices = [isometry(gates_of(path, top), inputs, [path.ends[port] for port in ports], clean) for path in paths]
     blocks = np.array(matrices)[truth_table(paths, selects)]
-    if "difference" in settings.passes and (ops := _difference(blocks, [*selects, *wires])) is not None:
-        yield Option("difference", Netlist(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean)))
-    if "multiplex" in settings.passes and worst_cost(len(selects), len(inputs), len(wires)) <= min(
-        2 * to_beat + 8, MAX_CX
-    ):
-        yield Option("multiplex", Netlist(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends)))
+    if context.allows("difference") and (ops := _difference(blocks, [*selects, *wires])) is not None:
+        yield Option("difference", Circuit(gates_of(first, top) + ops, region.inputs, tuple(first.ends), tuple(clean)))
+    expected = context.target.generic(len(selects), len(inputs), len(wires))
+    if context.allows("multiplex", rebuilds=True) and expected <= min(2 * to_beat + 8, thresholds.MULTIPLEXED_COST):
+        yield Option("multiplex", Circuit(synthesise(blocks, selects, wires), region.inputs, tuple(first.ends)))
 
 
 def _difference(blocks: Array, wires: list[int]) -> list[Op] | None:

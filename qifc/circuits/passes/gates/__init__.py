@@ -1,1 +1,1 @@
-"""Passes from a netlist to a netlist with the same meaning."""
+"""The passes from a circuit to an equal one."""

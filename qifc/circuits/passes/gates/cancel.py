@@ -3,14 +3,14 @@
 from bisect import insort
 from collections.abc import Sequence
 
-from qifc.circuits.forms.blocks import Netlist
+from qifc.circuits import thresholds
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import NOWHERE, Op, is_diagonal, is_scalar, phase, same, small, times
+from qifc.circuits.passes.context import Context
 
-REACH = 12  # gates on the target's wire to look back past
 
-
-def cancel(netlist: Netlist) -> Netlist:
-    return netlist._replace(ops=cancelled(netlist.ops))
+def cancel(circuit: Circuit, _: Context) -> Circuit:
+    return circuit.but(body=cancelled(circuit.ops))
 
 
 def cancelled(ops: Sequence[Op]) -> list[Op]:
@@ -62,7 +62,7 @@ def _latest(positions: list[int] | None, kept: list[Op | None]) -> int:
 def _partner(op: Op, positions: list[int], kept: list[Op | None], floor: int) -> int | None:
     """Gates commute if, on each wire that they share, both are diagonal or their matrices commute."""
     _latest(positions, kept)
-    for position in positions[: -REACH - 1 : -1]:
+    for position in positions[: -thresholds.CANCEL_REACH - 1 : -1]:
         earlier = kept[position]
         if position < floor:
             break

@@ -1,4 +1,4 @@
-"""Measures a wire as soon as it is only read, turns its controls into conditions, and reuses finished qubits."""
+"""dynamic: measures a wire as soon as it is only read, makes its controls conditions, and reuses finished qubits."""
 
 import heapq
 from collections.abc import Collection, Sequence
@@ -6,23 +6,27 @@ from collections.abc import Collection, Sequence
 from qifc.circuits.forms.circuit import Circuit, Instruction, Measure, Reset, When
 from qifc.circuits.forms.classical import classical_from, last_uses
 from qifc.circuits.forms.ops import NOWHERE, Control, Op, X, is_diagonal, moved, phase, small
+from qifc.circuits.passes.context import Context
+from qifc.circuits.passes.gates.compact import compact
 
 
-def make_dynamic(circuit: Circuit, bools: Collection[int]) -> Circuit:
-    """`bools` are the positions of the outputs that are classical."""
-    quantum = [wire for position, wire in enumerate(circuit.outputs) if position not in bools]
-    return _Allocator(circuit, classical_from(circuit.gates(), quantum), circuit.outputs).allocate()
+def dynamic(circuit: Circuit, context: Context) -> Circuit:
+    if not (context.target.dynamic and circuit.is_static):
+        return circuit
+    circuit = compact(circuit, context)
+    quantum = [wire for position, wire in enumerate(circuit.results) if position not in circuit.read]
+    return _Allocator(circuit, classical_from(circuit.ops, quantum), circuit.results).allocate()
 
 
 def measured_early(circuit: Circuit) -> Circuit:
     """For sampling: the outputs too become bits as soon as they can, and give their qubits back."""
-    return _Allocator(circuit, classical_from(circuit.gates(), ()), ()).allocate()
+    return _Allocator(circuit, classical_from(circuit.ops, ()), ()).allocate()
 
 
 def recycled(circuit: Circuit) -> Circuit:
     """Reuses discarded qubits but measures nothing, so that a density matrix needs a single run."""
-    never = dict.fromkeys(range(circuit.qubits), len(circuit.instructions) + 1)
-    return _Allocator(circuit, never, circuit.outputs + circuit.postselect).allocate()
+    never = dict.fromkeys(range(circuit.qubits), len(circuit.body) + 1)
+    return _Allocator(circuit, never, circuit.outputs).allocate()
 
 
 class _Allocator:
@@ -37,20 +41,20 @@ class _Allocator:
         self._since = since
         self._kept = set(kept)
         self._instructions: list[Instruction] = []
-        self._qubits = len(circuit.inputs)
+        self._qubits = circuit.inputs
         self._bits = 0
-        self._on = {wire: wire for wire in circuit.inputs}
+        self._on = {wire: wire for wire in range(circuit.inputs)}
         self._constant = dict.fromkeys(range(self._qubits, circuit.qubits), 0)
         self._bit: dict[int, Control] = {}  # the wire is 1 exactly where the bit has this value
         self._free: list[int] = []
 
     def allocate(self) -> Circuit:
-        circuit, ops = self._circuit, self._circuit.gates()
+        circuit, ops = self._circuit, self._circuit.ops
         ends: dict[int, list[int]] = {}
         for wire, end in (dict.fromkeys(range(circuit.qubits), -1) | last_uses(ops)).items():
             if wire not in self._kept:
                 ends.setdefault(end, []).append(wire)
-        wanted, results = {*circuit.outputs, *circuit.postselect}, dict[int, int]()
+        wanted, results = set(circuit.outputs), dict[int, int]()
         for position in range(-1, len(ops)):
             if position >= 0:
                 self._run(ops[position], position)
@@ -59,11 +63,12 @@ class _Allocator:
                     bit, value = self._bit.get(wire, (0, 0))
                     results[wire] = bit if value else self._measure(wire)[0]
                 self._release(wire)
-        roles = circuit.outputs, circuit.postselect
+        roles = circuit.results, circuit.postselect
         outputs, tests = (tuple([self._qubit(wire) for wire in wires if wire in self._kept]) for wires in roles)
         read, tested = (tuple([results[wire] for wire in wires if wire in results]) for wires in roles)
-        tested = tuple(dict.fromkeys(tested))
-        return Circuit(self._instructions, self._qubits, circuit.inputs, outputs, tests, self._bits, tested, read)
+        body, tested = self._instructions, tuple(dict.fromkeys(tested))
+        bools = frozenset([position for position in circuit.read if position < len(outputs)])
+        return Circuit(body, circuit.inputs, outputs + tests, (), bools, len(tests), tested, read)
 
     def _qubit(self, wire: int) -> int:
         if wire not in self._on:

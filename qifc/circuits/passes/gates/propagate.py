@@ -1,6 +1,6 @@
 """propagate: follows wires whose state is known, or is a copy of another wire, and builds them only when needed."""
 
-from qifc.circuits.forms.blocks import Netlist
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import (
     NOWHERE,
     Control,
@@ -14,21 +14,24 @@ from qifc.circuits.forms.ops import (
     small,
     times,
 )
+from qifc.circuits.passes.context import Context
 from qifc.circuits.synthesis.lower import conjunction
 
 State = tuple[complex, complex]
 
 
-def propagate(netlist: Netlist) -> Netlist:
-    fresh = [wire for wire in sorted(netlist.wires()) if wire >= netlist.inputs]
+def propagate(circuit: Circuit, _: Context) -> Circuit:
+    fresh = [wire for wire in sorted(circuit.wires) if wire >= circuit.inputs]
+    if not fresh:
+        return circuit
     tracker = _Tracker(fresh)
-    for op in netlist.ops:
+    for op in circuit.ops:
         if op.target in tracker.known or tracker.copies or op.controls:
             tracker.run(op)
         else:
             tracker.ops.append(op)
-    kept, outputs, flips = netlist.kept(), list(netlist.outputs), []
-    for position in sorted(netlist.read):
+    kept, outputs, flips = circuit.kept, list(circuit.outputs), []
+    for position in sorted(circuit.read):
         source, value = tracker.copies.get(outputs[position], (None, 1))
         if source is not None and source not in kept:  # reading the original is as good as reading a copy
             del tracker.copies[outputs[position]]
@@ -40,7 +43,7 @@ def propagate(netlist: Netlist) -> Netlist:
             tracker.build(wire)
     if not small(tracker.factor - 1):
         tracker.ops.append(phase(tracker.factor))
-    return netlist._replace(ops=tracker.ops + flips, outputs=tuple(outputs))
+    return circuit.but(body=tracker.ops + flips, outputs=tuple(outputs))
 
 
 class _Tracker:

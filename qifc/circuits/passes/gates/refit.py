@@ -1,90 +1,121 @@
-"""refit: searches numerically for a stretch with fewer CX. A result is kept only if it is exact to rounding."""
+"""refit and thin: search numerically for a stretch with fewer CX. A result is kept only if it is exact to rounding."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, cycle, islice
 
 import numpy as np
 
-from qifc.circuits.forms.blocks import Netlist
+from qifc.circuits import thresholds
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import IDENTITY, NOWHERE, H, Op, moved, times
 from qifc.circuits.forms.simulate import isometry
-from qifc.circuits.passes.gates.resynthesise import cuts
-from qifc.circuits.passes.gates.windows import Rebuilt, Stretch
-from qifc.circuits.synthesis.cost import cost
+from qifc.circuits.passes.context import Context
+from qifc.circuits.passes.gates.cancel import cancelled
+from qifc.circuits.passes.gates.cuts import cuts
+from qifc.circuits.passes.gates.windows import Rebuilt, Stretch, rewrite
 from qifc.circuits.synthesis.fit import Fit, Pattern
 from qifc.circuits.synthesis.lower import lower
 from qifc.support.linalg import Array
 
-MAX_WIDTH = 5
-# Budgets for one compilation, in estimated microseconds. They count steps, not time, so that output is repeatable.
-DENSE_BUDGET, THINNING_BUDGET = 1_500_000, 250_000
+BUDGETS = {"refit": thresholds.REFIT_BUDGET, "thin": thresholds.THIN_BUDGET}
 
 
-def enough(inputs: int, width: int, free: int) -> int:
+def refit(circuit: Circuit, context: Context) -> Circuit:
+    """Gives dense stretches the fewest CX that any matrix of their size needs."""
+    if len(circuit.ops) > 10 * thresholds.LONG:
+        return circuit
+    if (whole := refit_whole(circuit, context)) is not circuit:
+        return whole
+    for inputs, wires in thresholds.REFIT_WINDOWS:
+        if context.target.cost(circuit.ops) > _enough(inputs, inputs, 0):
+            circuit = rewrite(circuit, inputs, wires, "refit", _dense, context)
+    return circuit
+
+
+def refit_whole(circuit: Circuit, context: Context) -> Circuit:
+    width = len(circuit.wires)
+    return rewrite(circuit, width, width, "refit", _dense, context) if width <= thresholds.FIT_WIDTH else circuit
+
+
+def thin(circuit: Circuit, context: Context) -> Circuit:
+    if context.target.cost(circuit.ops) <= thresholds.THIN_COST:
+        for inputs, wires in thresholds.THIN_WINDOWS:
+            thinned = rewrite(circuit, inputs, wires, "thin", _thinned, context)
+            circuit = circuit if thinned is circuit else thinned.but(body=cancelled(lower(thinned.ops)))
+    return circuit
+
+
+def _left(name: str, context: Context) -> int:
+    return BUDGETS[name] - context.spent[name]
+
+
+def _enough(inputs: int, width: int, free: int) -> int:
     """The CX that a matrix without structure needs: each brings four parameters."""
     parameters = 2 ** (width + inputs + 1) - 4**inputs - 4**free
     return int(max(width - 1, -((inputs + 2 * width - 3 * free - parameters) // 4)))
 
 
-class Refitter:
-    def __init__(self) -> None:
-        self._budget = {"dense": DENSE_BUDGET, "thin": THINNING_BUDGET}
-
-    def dense(self, stretch: Stretch) -> Rebuilt | None:
-        """Fits a pattern that is just long enough for any matrix to the stretch's minimal dilation."""
-        inputs, width, spent = len(stretch.inputs), stretch.width, cost(stretch.ops)
-        if self._budget["dense"] <= 0 or spent <= (2 if stretch.ends else enough(inputs, width, 0)) or width <= 2:
-            return None
-        found = cuts(stretch)
-        if not found or found[-1].length < len(stretch.ops):
-            return None
-        target, wires, outputs = found[-1].isometry(stretch.inputs)
-        free = [position for position, wire in enumerate(wires) if wire not in outputs]
-        if not 2 <= len(wires) <= MAX_WIDTH:
-            return None
-        fit, random = Fit(target, free), np.random.default_rng(0)
-        least = enough(inputs, fit.width, len(free))
-        # Near the bound the descent is slow, and a long pattern can spare a few CX to avoid that.
-        for length in range(least + least // 30, min(spent, least + least // 30 + 3)):
-            for pattern in _patterns(fit.width, free, length):
-                gates = self._solve("dense", fit, pattern, fit.random_gates(pattern, random))
-                if gates is not None:
-                    ops = moved(fit.ops(pattern, gates), wires)
-                    return Rebuilt(len(stretch.ops), found[-1].alive, Netlist(ops, inputs, outputs))
+def _dense(stretch: Stretch, context: Context) -> Rebuilt | None:
+    """Fits a pattern that is just long enough for any matrix to the stretch's minimal dilation."""
+    inputs, width, spent = len(stretch.inputs), stretch.width, context.target.cost(stretch.ops)
+    if _left("refit", context) <= 0 or spent <= (2 if stretch.ends else _enough(inputs, width, 0)) or width <= 2:
         return None
+    found = cuts(stretch, context.target.prices.gate)
+    if not found or found[-1].length < len(stretch.ops):
+        return None
+    target, wires, outputs = found[-1].isometry(stretch.inputs)
+    free = [position for position, wire in enumerate(wires) if wire not in outputs]
+    if not 2 <= len(wires) <= thresholds.FIT_WIDTH:
+        return None
+    fit, random = Fit(target, free), np.random.default_rng(0)
+    least = _enough(inputs, fit.width, len(free))
+    # Near the bound the descent is slow, and a long pattern can spare a few CX to avoid that.
+    for length in range(least + least // 30, min(spent, least + least // 30 + 3)):
+        for pattern in _patterns(fit.width, free, length):
+            gates = _solve("refit", context, fit, pattern, fit.random_gates(pattern, random))
+            if gates is not None:
+                ops = moved(fit.ops(pattern, gates), wires)
+                return Rebuilt(len(stretch.ops), found[-1].alive, Circuit(ops, inputs, outputs))
+    return None
 
-    def thin(self, stretch: Stretch) -> Rebuilt | None:
-        """Takes out one CX after another, for as long as the other gates can make up for it."""
-        wires = [*[wire for wire in range(stretch.width) if wire not in stretch.inputs], *stretch.inputs]
-        if self._budget["thin"] <= 0 or not 3 <= len(wires) <= MAX_WIDTH or cost(stretch.ops) < len(wires):
-            return None
-        ops = lower(moved(stretch.ops, {wire: position for position, wire in enumerate(wires)}))
-        inputs, garbage = len(stretch.inputs), [wire for _, wire in stretch.ends]
-        target = isometry(ops, range(len(wires) - inputs, len(wires)), range(len(wires)))
-        fit = Fit(target, [wires.index(wire) for wire in garbage][:3])
-        pattern, gates = _as_pattern(ops, len(wires))
-        original, random, position = len(pattern), np.random.default_rng(0), len(pattern)
-        while position > 0:
-            position -= 1
-            for shorter, start in _without(pattern, gates, position):
-                solved = self._solve("thin", fit, shorter, start @ fit.random_gates(shorter, random, 0.15))
-                if solved is not None:
-                    pattern, gates, position = shorter, solved, min(position, len(shorter))
-                    break
-        if len(pattern) == original:
-            return None
-        numbers = [*range(inputs, len(wires)), *range(inputs)]
-        alive = tuple([wire for wire in wires if wire not in garbage])
-        outputs = tuple([numbers[wires.index(wire)] for wire in alive])
-        return Rebuilt(len(stretch.ops), alive, Netlist(moved(fit.ops(pattern, gates), numbers), inputs, outputs))
 
-    def _solve(self, budget: str, fit: Fit, pattern: Pattern, gates: Array) -> Array | None:
-        step = 250 + 16 * len(pattern) ** 2 * fit.entries // 2500 + len(pattern) * 4**fit.width // 25
-        if self._budget[budget] < 15 * step:
-            return None
-        before, solved = fit.steps, fit.solve(pattern, gates)
-        self._budget[budget] -= step * (fit.steps - before + 1)
-        return solved
+def _thinned(stretch: Stretch, context: Context) -> Rebuilt | None:
+    """Takes out one CX after another, for as long as the other gates can make up for it."""
+    wires = [*[wire for wire in range(stretch.width) if wire not in stretch.inputs], *stretch.inputs]
+    if (
+        _left("thin", context) <= 0
+        or not 3 <= len(wires) <= thresholds.FIT_WIDTH
+        or context.target.cost(stretch.ops) < len(wires)
+    ):
+        return None
+    ops = lower(moved(stretch.ops, {wire: position for position, wire in enumerate(wires)}))
+    inputs, garbage = len(stretch.inputs), [wire for _, wire in stretch.ends]
+    target = isometry(ops, range(len(wires) - inputs, len(wires)), range(len(wires)))
+    fit = Fit(target, [wires.index(wire) for wire in garbage][:3])
+    pattern, gates = _as_pattern(ops, len(wires))
+    original, random, position = len(pattern), np.random.default_rng(0), len(pattern)
+    while position > 0:
+        position -= 1
+        for shorter, start in _without(pattern, gates, position):
+            solved = _solve("thin", context, fit, shorter, start @ fit.random_gates(shorter, random, 0.15))
+            if solved is not None:
+                pattern, gates, position = shorter, solved, min(position, len(shorter))
+                break
+    if len(pattern) == original:
+        return None
+    numbers = [*range(inputs, len(wires)), *range(inputs)]
+    alive = tuple([wire for wire in wires if wire not in garbage])
+    outputs = tuple([numbers[wires.index(wire)] for wire in alive])
+    return Rebuilt(len(stretch.ops), alive, Circuit(moved(fit.ops(pattern, gates), numbers), inputs, outputs))
+
+
+def _solve(name: str, context: Context, fit: Fit, pattern: Pattern, gates: Array) -> Array | None:
+    step = 250 + 16 * len(pattern) ** 2 * fit.entries // 2500 + len(pattern) * 4**fit.width // 25
+    if _left(name, context) < 15 * step:
+        return None
+    before, solved = fit.steps, fit.solve(pattern, gates)
+    context.spent[name] += step * (fit.steps - before + 1)
+    return solved
 
 
 def _patterns(width: int, free: Sequence[int], length: int) -> Iterator[Pattern]:

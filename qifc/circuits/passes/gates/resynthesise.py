@@ -1,107 +1,67 @@
-"""Rebuilds a stretch of gates from its Kraus operators."""
+"""resynthesise and pairs: rebuild stretches on few wires from their minimal dilation, where that is cheaper."""
 
-from typing import NamedTuple
+from functools import partial
 
-import numpy as np
-
-from qifc.circuits.forms.blocks import Netlist
-from qifc.circuits.forms.ops import Op
-from qifc.circuits.forms.simulate import apply
+from qifc.circuits import thresholds
+from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.passes.context import Context
 from qifc.circuits.passes.gates.cancel import cancelled
-from qifc.circuits.passes.gates.windows import Rebuilt, Stretch
-from qifc.circuits.passes.settings import Settings
-from qifc.circuits.synthesis.cost import cost, direct_cost
-from qifc.circuits.synthesis.isometry import synthesise, worst_cost
-from qifc.support.linalg import Array, independent_kraus, nearest_isometry, qubits_for
-
-MAX_RANK = 64
+from qifc.circuits.passes.gates.cuts import Cut, cuts
+from qifc.circuits.passes.gates.refit import refit_whole
+from qifc.circuits.passes.gates.windows import Rebuilt, Stretch, rewrite
+from qifc.circuits.synthesis.isometry import synthesise
+from qifc.support.linalg import qubits_for
 
 
-class Cut(NamedTuple):
-    """The channel of a stretch's first `length` gates."""
-
-    length: int
-    cost: int
-    alive: tuple[int, ...]
-    kraus: Array  # axes: operator, `alive`, the inputs
-
-    def isometry(self, inputs: tuple[int, ...]) -> tuple[Array, list[int], tuple[int, ...]]:
-        """A minimal dilation; the wires that its rows are on, inputs last; and where it leaves `alive`.
-
-        The wires are numbered as a netlist's are. A value that came in on a wire stays on it.
-        """
-        rank, _, columns = self.kraus.shape
-        total = len(self.alive) + qubits_for(rank)
-        vacant = [slot for slot in range(total) if slot >= len(inputs) or inputs[slot] not in self.alive]
-        outputs = tuple([inputs.index(wire) if wire in inputs else vacant.pop(0) for wire in self.alive])
-        padded = np.zeros((2 ** len(vacant), *self.kraus.shape[1:]), dtype=complex)
-        padded[:rank] = self.kraus
-        wires, axes = [*range(len(inputs), total), *range(len(inputs))], [*vacant, *outputs]
-        matrix = padded.reshape((2,) * total + (columns,)).transpose([*map(axes.index, wires), total])
-        return nearest_isometry(matrix.reshape(-1, columns)), wires, outputs
+def resynthesise(circuit: Circuit, context: Context) -> Circuit:
+    target, width = context.target, len(circuit.wires)
+    if len(circuit.ops) > thresholds.LONG and width <= thresholds.WINDOWS[-1][1]:
+        circuit = refit_whole(circuit, context) if context.allows("refit") else circuit
+        circuit = _in_windows(circuit, width, width, "resynthesise", context)
+    spent = target.cost(circuit.ops)
+    for inputs, wires in thresholds.WINDOWS if spent else ():
+        useful = spent > target.generic(0, inputs, inputs) or (inputs <= 3 and len(circuit.ops) <= thresholds.LONG)
+        if useful and (wires == inputs or inputs > 3 or width > circuit.inputs):
+            circuit = _in_windows(circuit, inputs, wires, "resynthesise", context)
+            if inputs >= max(2, circuit.inputs) and wires >= width:
+                break  # that window was the whole circuit
+    return circuit
 
 
-def cuts(stretch: Stretch) -> list[Cut]:
-    """The channel after each piece of garbage is done with, and at the end."""
-    alive, columns = list(stretch.inputs), 2 ** len(stretch.inputs)
-    state = np.eye(columns, dtype=complex).reshape((2,) * len(alive) + (-1,))
-    ends: dict[int, list[int]] = {len(stretch.ops) - 1: []}
-    for position, wire in stretch.ends:
-        ends.setdefault(position, []).append(wire)
-    found, spent = [], 0
-    for position, op in enumerate(stretch.ops):
-        for wire in op.wires:
-            if wire not in alive:
-                alive.insert(0, wire)
-                state = np.stack([state, np.zeros_like(state)])
-        state = apply(op, state, alive)
-        spent += direct_cost(op)
-        if position in ends:
-            remaining = [wire for wire in alive if wire not in ends[position]]
-            axes = [
-                *map(alive.index, ends[position]),
-                len(alive),
-                *map(alive.index, remaining),
-                len(alive) + 1,
-            ]
-            kraus = state.reshape(*state.shape[:-1], -1, columns).transpose(axes)
-            kraus = kraus.reshape(-1, 2 ** len(remaining), columns)
-            kraus, alive = independent_kraus(kraus) if len(kraus) > 1 else kraus, remaining
-            if len(kraus) > MAX_RANK:
-                break
-            found.append(Cut(position + 1, spent, tuple(alive), kraus.copy()))
-            state = np.ascontiguousarray(kraus.transpose(1, 0, 2)).reshape((2,) * len(alive) + (-1,))
-    return found
+def pairs(circuit: Circuit, context: Context) -> Circuit:
+    """Only the windows on two wires, which lowering has just made many of."""
+    return _in_windows(circuit, 2, 2, "pairs", context)
 
 
-def estimate(cut: Cut, inputs: int) -> int:
-    return worst_cost(0, inputs, len(cut.alive) + qubits_for(len(cut.kraus)))
+def _in_windows(circuit: Circuit, inputs: int, width: int, name: str, context: Context) -> Circuit:
+    rebuild = partial(_rebuilt, eager=len(circuit.ops) <= thresholds.LONG)
+    return rewrite(circuit, inputs, width, name, rebuild, context)
 
 
-def resynthesise(stretch: Stretch, eager: bool, settings: Settings) -> Rebuilt | None:
+def _rebuilt(stretch: Stretch, context: Context, *, eager: bool) -> Rebuilt | None:
     """If `eager`, it also tries small stretches that a matrix without structure could not improve on."""
-    inputs, width, scratch = len(stretch.inputs), stretch.width, settings.scratch
-    spent = cost(stretch.ops, scratch)
+    target, inputs, width = context.target, len(stretch.inputs), stretch.width
+
+    def estimate(cut: Cut) -> int:
+        return target.generic(0, inputs, len(cut.alive) + qubits_for(len(cut.kraus)))
+
+    spent = target.cost(stretch.ops)
     hopeful = width <= 2 or (eager and inputs <= 3)
-    if spent < 2 - bool(stretch.ends) or not (stretch.ends or hopeful or spent > worst_cost(0, inputs, width)):
+    if spent < 2 - bool(stretch.ends) or not (stretch.ends or hopeful or spent > target.generic(0, inputs, width)):
         return None
     if width == inputs == 2 and not stretch.ends and sum([bool(op.controls) for op in stretch.ops]) < 2:
         return None
-    found = cuts(stretch)
+    found = cuts(stretch, target.prices.gate)
     if not found:
         return None
-    narrower = settings.narrow and len(found[-1].alive) + qubits_for(len(found[-1].kraus)) < width
-    cut = found[-1] if narrower else max(reversed(found), key=lambda cut: cut.cost - estimate(cut, inputs))
-    if not narrower and estimate(cut, inputs) > (
-        max(3 * cut.cost, 3) if hopeful and estimate(cut, inputs) <= 40 else cut.cost
-    ):
+    narrower = target.narrow and len(found[-1].alive) + qubits_for(len(found[-1].kraus)) < width
+    cut = found[-1] if narrower else max(reversed(found), key=lambda cut: cut.cost - estimate(cut))
+    affordable = max(3 * cut.cost, 3) if hopeful and estimate(cut) <= thresholds.HOPEFUL else cut.cost
+    if not narrower and estimate(cut) > affordable:
         return None
     matrix, wires, outputs = cut.isometry(stretch.inputs)
-    ops: list[Op] = cancelled(synthesise(matrix[None], [], wires))
-    old = stretch.ops[: cut.length]
-    if not narrower and (cost(ops, scratch), len(wires)) >= (
-        cost(old, scratch),
-        len({wire for op in old for wire in op.wires}),
-    ):
+    new, old = cancelled(synthesise(matrix[None], [], wires)), stretch.ops[: cut.length]
+    old_wires = {wire for op in old for wire in op.wires}
+    if not narrower and (target.cost(new), len(wires)) >= (target.cost(old), len(old_wires)):
         return None
-    return Rebuilt(cut.length, cut.alive, Netlist(ops, inputs, outputs))
+    return Rebuilt(cut.length, cut.alive, Circuit(new, inputs, outputs))

@@ -1,4 +1,4 @@
-"""resynthesise: finds stretches on few wires, and rebuilds them from their minimal dilation where that is cheaper."""
+"""Cuts a circuit into stretches on few wires, for the passes that rebuild those."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-from qifc.circuits.forms.blocks import Netlist
+from qifc.circuits import thresholds
+from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.classical import last_uses
 from qifc.circuits.forms.ops import NOWHERE, Op, moved
+from qifc.circuits.passes.context import Context
 
 
 class Stretch(NamedTuple):
@@ -21,19 +23,19 @@ class Stretch(NamedTuple):
 
 
 class Rebuilt(NamedTuple):
-    """Replaces the first `length` gates of a stretch. The netlist's outputs are the wires `alive` after them."""
+    """Replaces the first `length` gates of a stretch. The circuit's outputs are the wires `alive` after them."""
 
     length: int
     alive: tuple[int, ...]
-    netlist: Netlist
+    circuit: Circuit
 
 
-def replaced(stretch: Stretch, rebuilt: Rebuilt) -> Netlist:
-    """The gates that `rebuilt` stands in for, as a netlist with the same inputs and outputs."""
+def _replaced(stretch: Stretch, rebuilt: Rebuilt) -> Circuit:
+    """The gates that `rebuilt` stands in for, as a circuit with the same inputs and outputs."""
     order = [*stretch.inputs, *[wire for wire in range(stretch.width) if wire not in stretch.inputs]]
     number = {wire: position for position, wire in enumerate(order)}
     outputs = tuple([number[wire] for wire in rebuilt.alive])
-    return Netlist(moved(stretch.ops[: rebuilt.length], number), len(stretch.inputs), outputs)
+    return Circuit(moved(stretch.ops[: rebuilt.length], number), len(stretch.inputs), outputs)
 
 
 class _Window:
@@ -43,28 +45,45 @@ class _Window:
         self.alive: set[int] = set()
 
 
-def rewrite(netlist: Netlist, inputs: int, width: int, rebuild: Callable[[Stretch], Rebuilt | None]) -> Netlist:
+Rebuild = Callable[[Stretch, Context], Rebuilt | None]
+
+
+def rewrite(circuit: Circuit, inputs: int, width: int, name: str, rebuild: Rebuild, context: Context) -> Circuit:
     """Offers `rebuild` each maximal stretch with at most `inputs` inputs and `width` wires alive at once."""
-    return _Rewriter(netlist, rebuild).run(inputs, width)
+
+    def recorded(stretch: Stretch) -> Rebuilt | None:
+        if (rebuilt := rebuild(stretch, context)) is not None:
+            context.record(name, _replaced(stretch, rebuilt), rebuilt.circuit)
+        return rebuilt
+
+    def remembered(stretch: Stretch) -> Rebuilt | None:
+        if len(stretch.ops) > thresholds.LONG:
+            return recorded(stretch)
+        if (name, stretch) not in context.memory:
+            context.memory[name, stretch] = recorded(stretch)
+        rebuilt: Rebuilt | None = context.memory[name, stretch]
+        return rebuilt
+
+    return _Rewriter(circuit, remembered).run(inputs, width)
 
 
 class _Rewriter:
-    def __init__(self, netlist: Netlist, rebuild: Callable[[Stretch], Rebuilt | None]) -> None:
-        self._netlist = netlist
+    def __init__(self, circuit: Circuit, rebuild: Callable[[Stretch], Rebuilt | None]) -> None:
+        self._circuit = circuit
         self._rebuild = rebuild
-        kept = netlist.kept()
-        self._ends = {wire: end for wire, end in last_uses(netlist.ops).items() if wire not in kept}
+        kept = circuit.kept
+        self._ends = {wire: end for wire, end in last_uses(circuit.ops).items() if wire not in kept}
         self._open: dict[int, _Window] = {}
-        self._used = set(range(netlist.inputs))
-        top = netlist.top()
+        self._used = set(range(circuit.inputs))
+        top = circuit.qubits
         self._place = list(range(top))  # a rebuilt stretch may leave a value on another wire
         self._spare = count(top)
         self._ops: list[Op] = []
         self._changed = False
 
-    def run(self, inputs: int, width: int) -> Netlist:
-        netlist = self._netlist
-        for position, op in enumerate(netlist.ops):
+    def run(self, inputs: int, width: int) -> Circuit:
+        circuit = self._circuit
+        for position, op in enumerate(circuit.ops):
             if not op.controls and op.target in self._open and op.target not in self._ends:
                 self._open[op.target].positions.append(position)
             elif op.target == NOWHERE:
@@ -74,9 +93,9 @@ class _Rewriter:
         for window in list(dict.fromkeys(self._open.values())):
             self._close(window)
         if not self._changed:
-            return netlist
-        outputs, clean = (tuple([self._place[wire] for wire in wires]) for wires in (netlist.outputs, netlist.clean))
-        return netlist._replace(ops=self._ops, outputs=outputs, clean=clean)
+            return circuit
+        outputs, clean = (tuple([self._place[wire] for wire in wires]) for wires in (circuit.outputs, circuit.clean))
+        return circuit.but(body=self._ops, outputs=outputs, clean=clean)
 
     def _add(self, position: int, wires: list[int], inputs: int, width: int) -> None:
         while True:
@@ -90,7 +109,7 @@ class _Rewriter:
             self._close(max(windows, key=lambda window: len(window.alive.difference(wires)) + len(window.inputs)))
         self._used.update(wires)
         if not fits:
-            self._emit([self._netlist.ops[position]])
+            self._emit([self._circuit.ops[position]])
             return
         window = max(windows, key=lambda window: len(window.positions)) if windows else _Window()
         for other in windows:
@@ -116,7 +135,7 @@ class _Rewriter:
         for wire in window.alive:
             del self._open[wire]
         positions = sorted(window.positions)
-        ops = [self._netlist.ops[position] for position in positions]
+        ops = [self._circuit.ops[position] for position in positions]
         if sum([len(op.controls) for op in ops]) < 2:
             self._emit(ops)
             return
@@ -131,13 +150,13 @@ class _Rewriter:
         self._emit(ops)
 
     def _replace(self, rebuilt: Rebuilt, inputs: list[int], wires: list[int]) -> bool:
-        new, alive = rebuilt.netlist, [wires[wire] for wire in rebuilt.alive]
+        new, alive = rebuilt.circuit, [wires[wire] for wire in rebuilt.alive]
         if any(
-            wire in self._netlist.clean and end < new.inputs and inputs[end] not in self._netlist.clean
+            wire in self._circuit.clean and end < new.inputs and inputs[end] not in self._circuit.clean
             for wire, end in zip(alive, new.outputs, strict=True)
         ):
             return False  # a scratch wire must not become an input's
-        place = [self._place[wire] for wire in inputs] + [next(self._spare) for _ in range(new.inputs, new.top())]
+        place = [self._place[wire] for wire in inputs] + [next(self._spare) for _ in range(new.inputs, new.qubits)]
         self._ops += moved(new.ops, place)
         for wire, end in zip(alive, new.outputs, strict=True):
             self._place[wire] = place[end]

@@ -1,0 +1,45 @@
+"""A target: what a circuit may contain, and what it costs. Passes know no more of a machine than this."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.forms.ops import Op, swap
+from qifc.circuits.synthesis.cost import CX, Prices
+from qifc.circuits.synthesis.isometry import worst_cost
+
+
+class Target(NamedTuple):
+    """The defaults are CX between any two qubits, with free one-qubit gates and free ancillas."""
+
+    prices: Prices = CX
+    # What a matrix without structure costs, given its selects, inputs and outputs. It spares hopeless attempts.
+    generic: Callable[[int, int, int], int] = worst_cost
+    narrow: bool = False  # whether fewer wires count for more than cheaper gates
+
+    new_angles: bool = True  # whether gates may be rebuilt from matrices, which gives arbitrary angles
+    ancillas: bool = True  # whether clean wires may be added
+    exact: bool = False  # whether the circuit must be the program's isometry, and so may leave no garbage
+    dynamic: bool = False  # whether it may measure, reset and branch before its end
+    measured: bool = False  # whether it ends by measuring its outputs
+    max_qubits: int | None = None
+    basis: Sequence[str] | None = None  # the gates of the export, by Qiskit's names
+    device: Any = None  # a Qiskit target to route the export for
+
+    def cost(self, ops: Sequence[Op]) -> int:
+        return self.prices.of(ops, scratch=self.ancillas)
+
+    def cheapest(self, options: Iterable[list[Op]]) -> list[Op]:
+        return min(options, key=lambda ops: (self.cost(ops), len(ops)))
+
+    def rank(self, circuit: Circuit) -> tuple[int, ...]:
+        """The lower the better."""
+        return self.cost(circuit.ops), len(circuit.wires)
+
+    def fits(self, circuit: Circuit) -> bool:
+        return self.max_qubits is None or circuit.qubits <= self.max_qubits
+
+    @property
+    def controlled_swap(self) -> int:
+        """One CX of its Toffoli merges with a neighbour."""
+        return self.cost(swap(0, 1, ((2, 1),))) - self.prices.flip
