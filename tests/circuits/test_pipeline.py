@@ -8,8 +8,8 @@ import qifc
 from qifc.circuits.passes.order import EVERYTHING, NAMES
 from qifc.circuits.synthesis.cost import Prices
 from qifc.circuits.synthesis.lower import lower
+from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.circuits.target import Target
-from qifc.output.running.clifford import clifford_word
 
 HERALDED = (
     "def main(c, y) = { let (c, y) = switch(c, y, amplitude_damp[0.3], reset); postselect0 (H c); (meas |+>, y) }"

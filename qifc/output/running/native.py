@@ -6,9 +6,9 @@ import numpy as np
 
 from qifc.circuits.forms.circuit import Instruction, When
 from qifc.circuits.forms.ops import IDENTITY, NOWHERE, Op, X, adjoint, phase, same, shift, spectral
+from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.language.core.gates import ONE_QUBIT
 from qifc.output.export.listing import Listing, listing_of
-from qifc.output.running.clifford import clifford_word
 from qifc.output.running.plan import Plan
 
 

@@ -14,9 +14,9 @@ from qifc.circuits.passes.gates.dynamic import measured_early, recycled
 from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
 from qifc.circuits.pipeline import build, lowered, optimise
 from qifc.circuits.synthesis.literal import literal
+from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.circuits.target import Target
 from qifc.language.core.kets import KETS
-from qifc.output.running.clifford import clifford_word
 from qifc.output.running.methods import METHODS
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits, show_bytes
@@ -83,7 +83,10 @@ def _device_forms(job: Job) -> Iterator[Circuit]:
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
     """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
-    context = Context(Target(ancillas=False, narrow=True), (job.settings or NOTHING).without("refit", "route"))
+    context = Context(
+        Target(ancillas=False, narrow=True),
+        (job.settings or NOTHING).without("refit", "route"),
+    )
     for shrinking in (False, True) if job.settings else (False,):
         read = range(len(job.tree.outputs))
         circuit = optimise(job.tree, context, read, TIDY).circuit if shrinking else literal(job.tree)
