@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from qifc.checking.promise import Promise
 from qifc.checking.reading import read_circuit
 from qifc.checking.trial import agree, basis_inputs, generic_input, ready, within
+from qifc.checking.unwinding import unwinds
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.passes.context import Rewrite
 from qifc.semantics.denotation.allowance import Allowance, Exhausted
@@ -20,6 +21,7 @@ WHOLE, PART = 3_000_000, 300_000
 LARGEST = 2**21  # entries of one array, which is 32 MiB
 SPARSE = 2**12  # the same, for a basis input: a state that grows past this will go on growing
 NARROW = 14  # wires of a rewrite that is worth checking
+NETWORKS = 5  # times the budget for rewrites: one Pauli network may be most of a circuit
 BLAME = 10  # times the budget for rewrites, once it is known that the circuit is wrong
 
 Checked = Literal["yes", "partly", "no"]
@@ -36,10 +38,10 @@ def examine(read: Read, promise: Promise, rewrites: Sequence[Rewrite], limits: L
     """`effort` multiplies the budget for the whole circuit. If it is infinite, only memory bounds the check."""
     finding = _against_denotation(read, promise, limits, effort)
     if finding.wrong:
-        return finding._replace(blamed=_audit(rewrites, Allowance(limits, BLAME * PART, LARGEST)).blamed)
+        return finding._replace(blamed=_audit(rewrites, limits, BLAME * PART).blamed)
     if finding.checked == "yes":
         return finding
-    audit = _audit(rewrites, Allowance(limits, PART, LARGEST))
+    audit = _audit(rewrites, limits, PART)
     return finding if audit.checked == "no" else audit
 
 
@@ -76,17 +78,19 @@ def _against_denotation(read: Read, promise: Promise, limits: Limits, effort: fl
     return finding
 
 
-def _audit(rewrites: Sequence[Rewrite], allowance: Allowance) -> Finding:
+def _audit(rewrites: Sequence[Rewrite], limits: Limits, work: float) -> Finding:
     """Compares each rewrite with what it replaced. The smallest go first, as a larger one may hold their fault."""
     finding = Finding("no")
-    sized = [(len(rewrite.before.wires), len(rewrite.before.ops), rewrite) for rewrite in rewrites]
-    for wires, _, (name, before, after) in sorted(sized, key=lambda entry: entry[:2]):
-        if wires > NARROW:
-            break
-        with _if_affordable():
-            if not _same(before, after, allowance):
-                return Finding("partly", wrong=True, blamed=name)
-            finding = Finding("partly")
+    networks = [rewrite for rewrite in rewrites if rewrite.same_rotations and rewrite.before.inputs > NARROW]
+    narrow = [rewrite for rewrite in rewrites if len(rewrite.before.wires) <= NARROW]
+    narrow.sort(key=lambda rewrite: (len(rewrite.before.wires), len(rewrite.before.ops)))
+    for chosen, same, share in ((narrow, _same, 1), (networks, unwinds, NETWORKS)):
+        allowance = Allowance(limits, share * work, LARGEST)
+        for name, before, after, _ in chosen:
+            with _if_affordable():
+                if not same(before, after, allowance):
+                    return Finding("partly", wrong=True, blamed=name)
+                finding = Finding("partly")
     return finding
 
 

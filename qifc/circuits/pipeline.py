@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.assemble import branches
-from qifc.circuits.passes.context import Context, Pass, Repeat, Settings, Stage
+from qifc.circuits.passes.context import Context, Settings, Stage, Step
 from qifc.circuits.passes.order import DYNAMIC, LOWER, NOTHING, PIPELINE
 from qifc.circuits.synthesis.literal import literal, literal_ops
 from qifc.circuits.synthesis.lower import is_lowered
@@ -43,9 +43,7 @@ def build(tree: Tree, target: Target, settings: Settings | None, bools: Collecti
     return best._replace(circuit=best.circuit.measured()) if target.measured else best
 
 
-def optimise(
-    tree: Tree, context: Context, bools: Collection[int] = (), passes: Sequence[Pass | Repeat] = PIPELINE
-) -> Built:
+def optimise(tree: Tree, context: Context, bools: Collection[int] = (), passes: Sequence[Step] = PIPELINE) -> Built:
     start, circuit = perf_counter(), branches(tree, context, bools)
     return _through(passes, [Stage("branches", circuit, perf_counter() - start)], context)
 
@@ -70,7 +68,7 @@ def _literal(tree: Tree, target: Target, bools: Collection[int]) -> Built:
     return Built(Context(target, NOTHING).run([DYNAMIC], circuit, stages), stages)
 
 
-def _through(passes: Sequence[Pass | Repeat], earlier: Sequence[Stage], context: Context) -> Built:
+def _through(passes: Sequence[Step], earlier: Sequence[Stage], context: Context) -> Built:
     stages = list(earlier)
     return Built(context.run(passes, stages[-1].circuit, stages if context.settings.traced else None), stages)
 

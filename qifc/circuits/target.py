@@ -34,7 +34,7 @@ class Target(NamedTuple):
 
     def rank(self, circuit: Circuit) -> tuple[int, ...]:
         """The lower the better."""
-        return self.cost(circuit.ops), len(circuit.wires)
+        return self.cost(circuit.ops), circuit.depth, len(circuit.wires)
 
     def fits(self, circuit: Circuit) -> bool:
         return self.max_qubits is None or circuit.qubits <= self.max_qubits

@@ -45,6 +45,7 @@ class Circuit:
     tests: int = 0  # how many outputs must read 0, or the run has aborted
     postselect_bits: tuple[int, ...] = ()  # bits that must read 0 as well
     output_bits: tuple[int, ...] = ()  # the results, once they have been measured
+    pinned: bool = False  # whether every value must end on the wire where it ends now, as within a larger circuit
 
     def but(self, **changes: Any) -> Circuit:
         return replace(self, **changes)
@@ -77,6 +78,15 @@ class Circuit:
     @cached_property
     def bits(self) -> int:
         return max([step.bit for step in self.body if type(step) is Measure], default=-1) + 1
+
+    @cached_property
+    def depth(self) -> int:
+        """In gates that have a control."""
+        level: dict[int, int] = {}
+        for op in self.ops:
+            if op.controls:
+                level.update(dict.fromkeys(op.wires, 1 + max([level.get(wire, 0) for wire in op.wires])))
+        return max(level.values(), default=0)
 
     @property
     def kept(self) -> set[int]:

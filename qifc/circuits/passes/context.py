@@ -31,12 +31,23 @@ class Repeat(NamedTuple):
     rounds: int
 
 
+class Either(NamedTuple):
+    """Keeps the better result of two lists. The rival is given up if its first pass changes nothing."""
+
+    usual: Sequence[Step]
+    rival: Sequence[Step]
+
+
+Step = Pass | Repeat | Either
+
+
 class Rewrite(NamedTuple):
     """What a pass made of a circuit, kept for the self-check."""
 
     name: str
     before: Circuit
     after: Circuit
+    same_rotations: bool = False  # they differ only in their Clifford gates, which can be checked at any width
 
 
 class Stage(NamedTuple):
@@ -69,15 +80,19 @@ class Context:
     def allows(self, name: str, *, rebuilds: bool = False) -> bool:
         return name in self.settings.passes and (self.target.new_angles or not rebuilds)
 
-    def record(self, name: str, before: Circuit, after: Circuit) -> None:
+    def record(self, name: str, before: Circuit, after: Circuit, *, same_rotations: bool = False) -> None:
         rewrites = self.settings.rewrites
         if rewrites is not None and len(before.body) + len(after.body) <= thresholds.RECORDED_GATES and before != after:
-            rewrites.append(Rewrite(name, before, after))
+            rewrites.append(Rewrite(name, before, after, same_rotations))
 
-    def run(self, passes: Sequence[Pass | Repeat], circuit: Circuit, trace: list[Stage] | None = None) -> Circuit:
+    def run(self, passes: Sequence[Step], circuit: Circuit, trace: list[Stage] | None = None) -> Circuit:
         for step in passes:
-            if isinstance(step, Repeat):
-                circuit = self._repeat(step, circuit, trace)
+            if not isinstance(step, Pass):
+                circuit = (
+                    self._repeat(step, circuit, trace)
+                    if isinstance(step, Repeat)
+                    else self._either(step, circuit, trace)
+                )
                 continue
             start, is_on = perf_counter(), step.required or self.allows(step.name, rebuilds=step.rebuilds)
             runs = is_on and circuit is not self._latest.get(step.name)  # it has just had its say
@@ -94,6 +109,18 @@ class Context:
             if len(circuit.ops) == length or length > thresholds.LONG:
                 break
         return circuit
+
+    def _either(self, either: Either, circuit: Circuit, trace: list[Stage] | None) -> Circuit:
+        mine, theirs = (None, None) if trace is None else (list[Stage](), list[Stage]())
+        rival = self.run(either.rival[:1], circuit, theirs)
+        best = self.run(either.usual, circuit, mine)
+        if rival is not circuit:
+            rival = self.run(either.rival[1:], rival, theirs)
+            if self.target.rank(rival) < self.target.rank(best):
+                best, mine = rival, theirs
+        if trace is not None and mine is not None:
+            trace += mine
+        return best
 
     def _apply(self, step: Pass, circuit: Circuit) -> Circuit:
         if not (step.whole or circuit.is_static):
@@ -112,7 +139,7 @@ class Context:
                 return ops
             wires = sorted({wire for op in ops for wire in op.wires})
             number = {wire: index for index, wire in enumerate(wires)}
-            run = Circuit(moved(ops, number), len(wires), tuple(range(len(wires))))
+            run = Circuit(moved(ops, number), len(wires), tuple(range(len(wires))), pinned=True)
             after = self._apply(step, run)
             return ops if after is run else moved(after.ops, [*wires, *range(top, top + after.qubits - len(wires))])
 

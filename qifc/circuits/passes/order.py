@@ -1,18 +1,26 @@
 """The passes, in order. To add one, write its function in `gates/`, name it here, and put it in a list."""
 
-from qifc.circuits.passes.context import Pass, Repeat, Settings
+from collections.abc import Iterator, Sequence
+
+from qifc.circuits.passes.context import Either, Pass, Repeat, Settings, Step
 from qifc.circuits.passes.gates.cancel import cancel
 from qifc.circuits.passes.gates.compact import compact
 from qifc.circuits.passes.gates.dynamic import dynamic
 from qifc.circuits.passes.gates.lower import lower
+from qifc.circuits.passes.gates.network import network
+from qifc.circuits.passes.gates.prepare import prepare
 from qifc.circuits.passes.gates.propagate import propagate
 from qifc.circuits.passes.gates.prune import prune
 from qifc.circuits.passes.gates.refit import refit, thin
+from qifc.circuits.passes.gates.relative import relative
 from qifc.circuits.passes.gates.resynthesise import pairs, resynthesise
 
 CANCEL = Pass("cancel", cancel)
 PROPAGATE = Pass("propagate", propagate)
 PRUNE = Pass("prune", prune)
+RELATIVE = Pass("relative", relative)
+NETWORK = Pass("network", network)
+PREPARE = Pass("prepare", prepare, rebuilds=True)
 RESYNTHESISE = Pass("resynthesise", resynthesise, rebuilds=True)
 REFIT = Pass("refit", refit, rebuilds=True)
 PAIRS = Pass("pairs", pairs, rebuilds=True)
@@ -22,23 +30,37 @@ LOWER = Pass("lower", lower, required=True)
 COMPACT = Pass("compact", compact, required=True, whole=True)
 
 SIMPLIFY = Repeat([CANCEL, PROPAGATE, PRUNE], rounds=4)  # each takes linear time
-TIDY: list[Pass | Repeat] = [SIMPLIFY, RESYNTHESISE, SIMPLIFY]
-LOWERING: list[Pass | Repeat] = [LOWER, CANCEL, Repeat([PAIRS, LOWER, CANCEL], rounds=3)]
+TIDY: list[Step] = [SIMPLIFY, RELATIVE, RESYNTHESISE, SIMPLIFY, RELATIVE]
+LOWERING: list[Step] = [LOWER, CANCEL, Repeat([PAIRS, LOWER, CANCEL], rounds=3)]
+
+# Rebuilding from matrices hides the Pauli rotations, so the two are tried side by side.
+PIECE: list[Step] = [SIMPLIFY, RELATIVE, Either([PREPARE, RESYNTHESISE, SIMPLIFY, RELATIVE, REFIT], [NETWORK, CANCEL])]
 
 # What runs on a whole program, once `branches` has made a circuit of its tree.
-PIPELINE: list[Pass | Repeat] = [
+PIPELINE: list[Step] = [
     SIMPLIFY,
     DYNAMIC,  # before any rebuilding, which would turn conditions that are free into gates
-    RESYNTHESISE,
-    SIMPLIFY,
-    REFIT,
-    *LOWERING,
+    RELATIVE,
+    Either(
+        [PREPARE, RESYNTHESISE, SIMPLIFY, RELATIVE, REFIT, *LOWERING],
+        [NETWORK, SIMPLIFY, *LOWERING],
+    ),
     THIN,
     COMPACT,
 ]
 
-WAYS = ("shrink", "share", "schedule", "route", "multiplex", "difference")  # that compete within `branches`
-_LISTED = [one for step in PIPELINE for one in (step.passes if isinstance(step, Repeat) else [step])]
+
+def _listed(steps: Sequence[Step]) -> Iterator[Pass]:
+    for step in steps:
+        if isinstance(step, Pass):
+            yield step
+        else:
+            yield from _listed(step.passes if isinstance(step, Repeat) else [*step.usual, *step.rival])
+
+
+# The ways to compile a `qif`, which compete within `branches`.
+WAYS = ("shrink", "share", "frame", "layers", "schedule", "route", "table", "multiplex", "difference", "mixture")
+_LISTED = list(_listed(PIPELINE))
 NAMES = tuple(dict.fromkeys(["branches", *WAYS, *[step.name for step in _LISTED]]))
 PASSES = tuple(dict.fromkeys([*WAYS, *[step.name for step in _LISTED if not step.required]]))  # that can be off
 EVERYTHING, NOTHING = Settings(frozenset(PASSES)), Settings(frozenset())

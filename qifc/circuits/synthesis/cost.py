@@ -34,6 +34,16 @@ def takes_part(op: Op, head: Op) -> bool:
     return len(op.controls) >= 2 and op.controls[0] == head.controls[0] and op.controls[1][0] == head.controls[1][0]
 
 
+def shared_controls(run: Sequence[Op]) -> int:
+    """How many first controls are the same for all the gates that take part, and are changed by no gate."""
+    head, targets = run[0].controls, {op.target for op in run}
+    length = next((position for position, (wire, _) in enumerate(head) if wire in targets), len(head))
+    for op in run[1:]:
+        if takes_part(op, run[0]):
+            length = next((k for k in range(length) if op.controls[k : k + 1] != head[k : k + 1]), length)
+    return length
+
+
 class Prices(NamedTuple):
     unit: str
     gate: Callable[[Op], int]  # without a spare wire
@@ -77,9 +87,11 @@ class Prices(NamedTuple):
             if not folded:
                 total += sum(map(self.gate, run))
                 continue
-            if len(run) == 1:  # the usual fate of a gate with many controls, which need not be folded one by one
-                total += 2 * self.conjunction * (len(run[0].controls) - 2) + self.gate(
-                    run[0]._replace(controls=run[0].controls[-2:])
+            if (shared := shared_controls(run)) > thresholds.LADDER:
+                total += 2 * self.conjunction * (shared - 2)
+                total += self.of(
+                    [op._replace(controls=op.controls[shared - 2 :]) if takes_part(op, run[0]) else op for op in run],
+                    scratch=True,
                 )
                 continue
             values = [op.controls[1][1] for op in run if takes_part(op, run[0])]

@@ -64,7 +64,10 @@ class Fit:
                 return None
             self.steps += 1
             at = frames[layers]
-            moves = [dagger(at) @ (generators @ at[:, :, :columns]), dagger(total) @ self._freedom @ total[:, :columns]]
+            moves = [
+                dagger(at) @ (generators @ at[:, :, :columns]),
+                dagger(total) @ (self._freedom @ total[:, :columns]),
+            ]
             jacobian = (1j * np.concatenate(moves)).reshape(len(knobs) + len(self._freedom), -1).view(float)
             normal, pull = jacobian @ jacobian.T, jacobian @ miss.ravel().view(float)
             for _ in range(4):

@@ -15,7 +15,8 @@ from qifc.language.core.gates import CONTROLLED, ONE_QUBIT, Gate
 
 def gate_ops(gate: Gate, wires: tuple[int, ...]) -> list[Op]:
     if gate.custom is not None:
-        return moved(_custom(gate.qubits, np.asarray(gate.custom, dtype=complex).tobytes()), wires)
+        matrix = np.asarray(gate.custom[:, :1] if gate.prepares else gate.custom, dtype=complex)
+        return moved(_custom(gate.qubits, matrix.tobytes()), wires)
     if gate.qubits == 1:
         return [Op(wires[0], ONE_QUBIT[gate.name](*gate.angles))]
     if gate.name == "phase":
@@ -28,7 +29,7 @@ def gate_ops(gate: Gate, wires: tuple[int, ...]) -> list[Op]:
 
 @lru_cache(maxsize=64)
 def _custom(qubits: int, data: bytes) -> list[Op]:
-    matrix = np.frombuffer(data, dtype=complex).reshape(1, 2**qubits, 2**qubits)
+    matrix = np.frombuffer(data, dtype=complex).reshape(1, 2**qubits, -1)
     return synthesise(matrix, [], range(qubits))
 
 

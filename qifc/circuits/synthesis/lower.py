@@ -2,8 +2,10 @@
 
 import cmath
 import math
+from collections import deque
 from collections.abc import Sequence
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.ops import (
     IDENTITY,
     Control,
@@ -24,7 +26,7 @@ from qifc.circuits.forms.ops import (
     spectral,
     times,
 )
-from qifc.circuits.synthesis.cost import CX, GRAY, Prices, takes_part
+from qifc.circuits.synthesis.cost import CX, GRAY, Prices, shared_controls, takes_part
 
 
 def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) -> list[Op]:
@@ -34,6 +36,9 @@ def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) ->
         if not folded or scratch is None:
             for op in run:
                 lowered += _direct(op) if op.controls else [op]
+            continue
+        if (shared := shared_controls(run)) > thresholds.LADDER:
+            lowered += _by_tree(run, shared, scratch, prices)
             continue
         first, second = run[0].controls[:2]
         lowered += conjunction(first, second, scratch)
@@ -46,6 +51,16 @@ def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) ->
             inner.append(op)
         lowered += lower(inner, scratch + 1, prices) + inverse(conjunction(first, second, scratch))
     return lowered
+
+
+def _by_tree(run: Sequence[Op], shared: int, scratch: int, prices: Prices) -> list[Op]:
+    """Folds the shared controls down to two. A balanced tree takes as many gates as a ladder, and far less depth."""
+    pending, tree = deque(run[0].controls[:shared]), list[Op]()
+    for wire in range(scratch, scratch + shared - 2):
+        tree += conjunction(pending.popleft(), pending.popleft(), wire)
+        pending.append((wire, 1))
+    inner = [op._replace(controls=(*pending, *op.controls[shared:])) if takes_part(op, run[0]) else op for op in run]
+    return [*tree, *lower(inner, scratch + shared - 2, prices), *inverse(tree)]
 
 
 def conjunction(first: Control, second: Control, target: int) -> list[Op]:

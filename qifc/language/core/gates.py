@@ -56,6 +56,7 @@ class Gate(NamedTuple):
     qubits: int
     angles: tuple[float, ...] = ()
     custom: Array | None = None
+    prepares: bool = False  # it is only ever applied to |0…0>
 
     def matrix(self) -> Array:
         import numpy as np

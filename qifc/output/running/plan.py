@@ -85,7 +85,7 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
     """Forms that take ever longer to find. Controls are free in a simulator, and qubits are dear."""
     context = Context(
         Target(ancillas=False, narrow=True),
-        (job.settings or NOTHING).without("refit", "route"),
+        (job.settings or NOTHING).without("refit", "route", "relative", "network", "frame"),
     )
     for shrinking in (False, True) if job.settings else (False,):
         read = range(len(job.tree.outputs))

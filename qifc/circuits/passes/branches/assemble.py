@@ -10,7 +10,7 @@ from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.choose import Chooser
 from qifc.circuits.passes.branches.read import Reader
 from qifc.circuits.passes.context import Context
-from qifc.circuits.passes.order import REFIT, TIDY
+from qifc.circuits.passes.order import PIECE
 
 
 def branches(tree: Tree, context: Context, bools: Collection[int]) -> Circuit:
@@ -34,8 +34,8 @@ class _Assembler:
         piece = self._pieces.get(key)
         if piece is None:
             results = len(block.results)
-            given = self.lay(block, reuse=True).but(read=frozenset(range(results - tests, results)))
-            circuit = self.context.run([*TIDY, REFIT], given)
+            given = self.lay(block, reuse=True).but(read=frozenset(range(results - tests, results)), pinned=True)
+            circuit = self.context.run(PIECE, given)
             if discards:  # every call of the instance gets this piece, so its phase is global
                 circuit = circuit.but(body=[op for op in circuit.ops if op.target != NOWHERE])
             piece = self._pieces[key] = Piece(circuit, self.context.target.cost(circuit.ops))

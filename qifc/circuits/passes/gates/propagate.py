@@ -20,11 +20,11 @@ from qifc.circuits.synthesis.lower import conjunction
 State = tuple[complex, complex]
 
 
-def propagate(circuit: Circuit, _: Context) -> Circuit:
+def propagate(circuit: Circuit, context: Context) -> Circuit:
     fresh = [wire for wire in sorted(circuit.wires) if wire >= circuit.inputs]
     if not fresh:
         return circuit
-    tracker = _Tracker(fresh)
+    tracker = _Tracker(fresh, keeps_toffolis=context.allows("relative") and not context.target.dynamic)
     for op in circuit.ops:
         if op.target in tracker.known or tracker.copies or op.controls:
             tracker.run(op)
@@ -47,7 +47,8 @@ def propagate(circuit: Circuit, _: Context) -> Circuit:
 
 
 class _Tracker:
-    def __init__(self, fresh: list[int]) -> None:
+    def __init__(self, fresh: list[int], *, keeps_toffolis: bool) -> None:
+        self._keeps_toffolis = keeps_toffolis  # for `relative`, which then finds where they are undone as well
         self.ops: list[Op] = []
         self.known: dict[int, State] = dict.fromkeys(fresh, (1, 0))
         self.copies: dict[int, Control] = {}  # the wire is 1 exactly where this holds
@@ -123,6 +124,8 @@ class _Tracker:
             if len(controls) == 1:
                 self.copies[target] = (controls[0][0], controls[0][1] ^ bit)
                 self._copies_of.setdefault(controls[0][0], []).append(target)
+            elif self._keeps_toffolis:
+                self.ops += [Op(target, X)] * bit + [op]
             else:
                 self.ops += conjunction(controls[0], controls[1], target) + [Op(target, X)] * bit
         elif len(controls) == 1 and not is_traceless(m):

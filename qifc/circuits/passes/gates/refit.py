@@ -34,7 +34,7 @@ def refit(circuit: Circuit, context: Context) -> Circuit:
 
 def refit_whole(circuit: Circuit, context: Context) -> Circuit:
     width = len(circuit.wires)
-    return rewrite(circuit, width, width, "refit", _dense, context) if width <= thresholds.FIT_WIDTH else circuit
+    return rewrite(circuit, width, width, "refit", _dense, context) if _can_fit(circuit.inputs, width) else circuit
 
 
 def thin(circuit: Circuit, context: Context) -> Circuit:
@@ -43,6 +43,10 @@ def thin(circuit: Circuit, context: Context) -> Circuit:
             thinned = rewrite(circuit, inputs, wires, "thin", _thinned, context)
             circuit = circuit if thinned is circuit else thinned.but(body=cancelled(lower(thinned.ops)))
     return circuit
+
+
+def _can_fit(inputs: int, width: int) -> bool:
+    return width <= thresholds.FIT_WIDTH or (width == thresholds.FIT_WIDTH + 1 and inputs <= 2)
 
 
 def _left(name: str, context: Context) -> int:
@@ -65,7 +69,7 @@ def _dense(stretch: Stretch, context: Context) -> Rebuilt | None:
         return None
     target, wires, outputs = found[-1].isometry(stretch.inputs)
     free = [position for position, wire in enumerate(wires) if wire not in outputs]
-    if not 2 <= len(wires) <= thresholds.FIT_WIDTH:
+    if len(wires) < 2 or not _can_fit(inputs, len(wires)):
         return None
     fit, random = Fit(target, free), np.random.default_rng(0)
     least = _enough(inputs, fit.width, len(free))
