@@ -59,11 +59,12 @@ class Block(NamedTuple):
 class Region:
     """A `qif`. Its control is the first input and the first result of both arms, which leave it alone."""
 
-    def __init__(self, arms: tuple[Block, Block], *, free: bool, classical: bool) -> None:
+    def __init__(self, arms: tuple[Block, Block], *, free: bool, classical: bool, environment: int) -> None:
         self.arms = arms  # for 0, and for 1
         self.free = free  # it may add garbage: no other qif is around it, and only the channel matters
         self.classical = classical  # the control is discarded, so the arms' garbage need not correspond
         self.inputs = len(arms[0].inputs)
         self.ports = len(arms[0].results)
+        self.kept = self.ports - environment * free  # the last ports are the environment, which a free region discards
         inner = [item.body for arm in arms for item in arm.items if isinstance(item, Step)]
         self.depth: int = 1 + max([body.depth for body in inner if isinstance(body, Region)], default=0)

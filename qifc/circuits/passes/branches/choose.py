@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 
 from qifc.circuits import thresholds
@@ -10,13 +10,16 @@ from qifc.circuits.forms.blocks import Piece, Region
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op
 from qifc.circuits.passes.branches.control import controlled_piece, estimate
+from qifc.circuits.passes.branches.frame import framed, rotations_in
 from qifc.circuits.passes.branches.guards import Transitions
+from qifc.circuits.passes.branches.mixture import mixture
 from qifc.circuits.passes.branches.paths import Compiler, Option, Path, Use, paths_of, selects_of
 from qifc.circuits.passes.branches.route import Infeasible, Router
 from qifc.circuits.passes.branches.schedule import Slot, lockstep, supersequence
-from qifc.circuits.passes.branches.share import gatewise, shared
+from qifc.circuits.passes.branches.share import by_layers, gatewise, shared
+from qifc.circuits.passes.branches.table import tables
 from qifc.circuits.passes.branches.whole import from_matrices
-from qifc.circuits.passes.order import LOWERING, TIDY
+from qifc.circuits.passes.order import CANCEL, LOWERING, NETWORK, RELATIVE, TIDY
 
 
 class Chooser:
@@ -27,39 +30,72 @@ class Chooser:
         self._swap = self._target.controlled_swap
         self._controlled: dict[tuple[Piece, bool], list[Op]] = {}
         self._costs: dict[Piece, int] = {}
+        self._level = 0  # how many regions are waiting for the one being compiled
 
     def choose(self, region: Region) -> tuple[Circuit, Circuit | None]:
         """The cheapest circuit, and a gate-by-gate one, which an outer qif may find cheaper to control."""
         context, target = self._context, self._target
         if region.classical and target.dynamic:
             return gatewise(region, self._arms(region)), None
-        nested = (region.depth > 1 and paths_of(region, self._compiler, nested=True)) or []
         options: list[Option] = []
         plain = reference = None
-        if len(nested) > 2:
-            self._propose(region, nested, options)
-        # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
-        calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in nested}
-        if not (options and len(nested) > 4 and len(calls) == 1):
+        if not self._all_at_once(region, options):
             arms = self._arms(region)
-            options += [Option("share", circuit) for circuit in self._shared(region, arms)]
-            plain = options[-1].circuit
-            if region.depth <= thresholds.NESTING and self._least(options):
-                self._propose(region, arms, options)
+            plain = self._by_arms(region, arms, options)
             if context.settings.rewrites is not None and region.ports <= thresholds.RECORDED_PORTS:
                 reference = gatewise(region, arms)
+        options = [Option(name, _kept(circuit, region)) for name, circuit in options]
         option, circuit = self._best(options)
+        if context.allows("mixture", rebuilds=True) and (mixed := mixture(circuit, context)) is not None:
+            option, circuit = self._best([option, Option("mixture", mixed)])
         if reference is not None:
-            context.record(option.name, reference, option.circuit)
+            context.record(option.name, _kept(reference, region), option.circuit)
         return circuit, plain
 
-    def _shared(self, region: Region, arms: Sequence[Path]) -> list[Circuit]:
-        if not self._context.allows("share"):
-            return [gatewise(region, arms)]
-        found = list(shared(region, arms, self._target))
-        if any(use.piece.literal for path in arms for use in path.uses):
-            found += shared(region, [_untidied(path) for path in arms], self._target)
-        return found
+    def _all_at_once(self, region: Region, options: list[Option]) -> bool:
+        """Adds the ways that view nested regions as one list of paths. True if the inner ones need no compiling."""
+        paths = (region.depth > 1 and self._paths(region, nested=True)) or []
+        if len(paths) <= 2:
+            return False
+        if self._context.allows("table"):
+            options += [Option("table", circuit) for circuit in tables(region, paths, self._context)]
+        if options and len(paths) > thresholds.SEARCHED_PATHS:
+            return True
+        if len(paths) <= (thresholds.SEARCHED_PATHS if self._level else thresholds.SCHEDULED_PATHS):
+            self._propose(region, paths, options)
+        # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
+        calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in paths}
+        return bool(options) and len(paths) > 4 and len(calls) == 1
+
+    def _by_arms(self, region: Region, arms: Sequence[Path], options: list[Option]) -> Circuit:
+        """Adds the ways that take the two arms as they are, and gives the one that keeps their pattern."""
+        context, target = self._context, self._target
+        untidied = [_untidied(path) for path in arms]
+        layers = by_layers(region, untidied) if context.allows("layers", rebuilds=True) else None
+        is_inner_level = self._level and not options and (region.inputs == 1 or region.ports > 3)
+        if layers is not None and is_inner_level and target.cost(layers.ops) <= 2 ** (region.ports + 1):
+            options.append(Option("layers", layers))
+            return layers  # the outermost region will try the other ways
+        found = list(shared(region, arms, target)) if context.allows("share") else [gatewise(region, arms)]
+        if context.allows("share") and untidied != arms:
+            found += shared(region, untidied, target)
+        options += [Option("share", context.run([RELATIVE], circuit)) for circuit in found]
+        options += [Option("layers", layers)] if layers else []
+        if region.depth <= thresholds.NESTING and self._least(options):
+            self._propose(region, arms, options)
+        options += self._framed(region, arms, self._least(options))
+        return layers if layers and target.cost(layers.ops) <= target.cost(found[-1].ops) else found[-1]
+
+    def _framed(self, region: Region, arms: Sequence[Path], least: int) -> Iterator[Option]:
+        context, bound = self._context, thresholds.FRAME_PROMISE * least
+        if not context.allows("frame") or least < thresholds.NETWORK_LEAST or region.depth > thresholds.FRAMED_NESTING:
+            return
+        untidied = [_untidied(path) for path in arms]
+        if sum([rotations_in(use.piece.ops) for path in untidied for use in path.uses]) > least:
+            return  # under the control each is two rotations, and takes a CX for each
+        circuit = context.run([CANCEL], next(shared(region, untidied, self._target, framed)).but(pinned=True))
+        if self._target.cost(circuit.ops) <= bound:
+            yield Option("frame", context.run([NETWORK], circuit))
 
     def _least(self, options: Sequence[Option]) -> int:
         return min([self._target.cost(option.circuit.ops) for option in options], default=sys.maxsize)
@@ -75,8 +111,15 @@ class Chooser:
             return min(tidied, key=lambda entry: target.rank(context.run(LOWERING, entry[1])))
         return options[0], options[0].circuit
 
+    def _paths(self, region: Region, *, nested: bool) -> list[Path] | None:
+        """Inner regions that do not fork are compiled on the way."""
+        self._level += 1
+        paths = paths_of(region, self._compiler, nested=nested)
+        self._level -= 1
+        return paths
+
     def _arms(self, region: Region) -> list[Path]:
-        arms = paths_of(region, self._compiler, nested=False)
+        arms = self._paths(region, nested=False)
         assert arms is not None
         return arms
 
@@ -142,6 +185,10 @@ class Chooser:
             partial = {piece for piece in partial if len({run.count(piece) for run in runs}) == 1}
         dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + self._swap * piece.inputs}
         return [dear, set()] if dear else [set()]
+
+
+def _kept(circuit: Circuit, region: Region) -> Circuit:
+    return circuit if region.kept == region.ports else circuit.but(outputs=circuit.outputs[: region.kept])
 
 
 def _untidied(path: Path) -> Path:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from qifc.circuits.forms.tree import Body, Call, Fresh, Qif, Retire, Unitary
+from qifc.circuits.passes.branches.chains import only_qif
 
 Channel = tuple[bool, int]
 
@@ -29,10 +30,13 @@ class Ownership:
         self._writes = Counter(writes)
 
     def owns(self, call: Call) -> bool:
-        """A pure call has no environment, and is worth compiling on its own if it occurs again."""
+        """A pure call has no environment, and is worth compiling on its own if it occurs again.
+
+        One that is just a `qif` stays open, so that its paths can be seen.
+        """
         shape, _, channels = self.summaries[id(call)]
         if not channels:
-            return self._calls[shape] > 1
+            return self._calls[shape] > 1 and only_qif(call.body) is None
         return all(self._writes[channel] == count * self._calls[shape] for channel, count in Counter(channels).items())
 
     def _describe(self, body: Body, number: dict[int, int], channels: list[Channel]) -> int:
@@ -45,7 +49,9 @@ class Ownership:
         for node in body:
             if type(node) is Unitary:
                 gate = node.gate
-                parts.append((gate if gate.custom is None else gate.custom.tobytes(), local(node.wires)))
+                parts.append(
+                    (gate if gate.custom is None else (gate.custom.tobytes(), gate.prepares), local(node.wires))
+                )
             elif type(node) is Call:
                 summary = self._summarise(node)
                 parts.append(("call", summary.shape, local(summary.wires)))

@@ -9,8 +9,9 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple, Protocol
 
 from qifc.circuits.forms.blocks import Block, Piece, Region, Step
-from qifc.circuits.forms.ops import Op, X
+from qifc.circuits.forms.ops import Op, X, controlled
 from qifc.circuits.forms.tree import Body, Call, Fresh, Qif, Retire, Tree, Unitary
+from qifc.circuits.passes.branches.chains import long_chain
 from qifc.circuits.passes.branches.ownership import Ownership
 from qifc.circuits.synthesis.literal import gate_ops
 
@@ -81,7 +82,7 @@ class Reader:
     def __init__(self, compile_: Compile, *, shrink: bool) -> None:
         self._compile = compile_
         self._shrink = shrink
-        self._regions: dict[tuple[Block, Block, bool, bool], Region] = {}
+        self._regions: dict[tuple[Block, Block, bool, bool, int], Region] = {}
         self._sealed: dict[tuple[Ownership, int], Sealed] = {}
 
     def root(self, tree: Tree, *, free: bool) -> Block:
@@ -147,6 +148,13 @@ class Reader:
             self._body(qif.then if bit else qif.otherwise, scope)
             scope.move(qif.moves if bit else ())
             return
+        if (chain := long_chain(qif)) is not None:
+            controls = tuple([(scope.name(wire), value) for wire, value in chain[0]])
+            for gate, wires in chain[1]:
+                for op in controlled(gate_ops(gate, tuple(map(scope.name, wires))), controls):
+                    scope.constants.pop(op.target, None)
+                    scope.items.append(op)
+            return
         ownership = scope.ownership or (Ownership(qif) if self._shrink else None)
         classical = scope.free and discarded
         arms = _Scope(ownership, free=classical), _Scope(ownership, free=classical)
@@ -175,7 +183,9 @@ class Reader:
             )
             for arm in arms
         ]
-        key = (blocks[0], blocks[1], scope.free, classical)
+        key = (blocks[0], blocks[1], scope.free, classical, len(garbage))
         if key not in self._regions:
-            self._regions[key] = Region((blocks[0], blocks[1]), free=scope.free, classical=classical)
+            self._regions[key] = Region(
+                (blocks[0], blocks[1]), free=scope.free, classical=classical, environment=len(garbage)
+            )
         scope.step(self._regions[key], inputs, outputs, tests, garbage)

@@ -1,16 +1,19 @@
 """share: controls the branches gate by gate, but not what both do, nor the outside of A B A†."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.blocks import Region
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.ops import Op, controlled, moved, swap
+from qifc.circuits.forms.ops import Control, Op, controlled, moved, swap
+from qifc.circuits.passes.branches.layers import layered
 from qifc.circuits.passes.branches.paths import Path, gates_of
 from qifc.circuits.passes.branches.sparing import control, front_matches
 from qifc.circuits.target import Target
+
+Controller = Callable[[Sequence[Op], Control, Target], list[Op]]
 
 
 class _Laid(NamedTuple):
@@ -20,17 +23,23 @@ class _Laid(NamedTuple):
     one: list[Op]
     permute: list[Op]  # controlled swaps that take the second path's results to the first's wires
     image: list[int]  # where those take each wire
-    frame: Circuit  # all but the gates
+    roles: Circuit  # all but the gates
 
 
 def gatewise(region: Region, paths: Sequence[Path]) -> Circuit:
     """Every gate under the control."""
-    zero, one, permute, _, frame = _laid(region, paths)
-    return frame.but(body=controlled(zero, ((0, 0),)) + controlled(one, ((0, 1),)) + permute)
+    zero, one, permute, _, roles = _laid(region, paths)
+    return roles.but(body=controlled(zero, ((0, 0),)) + controlled(one, ((0, 1),)) + permute)
 
 
-def shared(region: Region, paths: Sequence[Path], target: Target) -> Iterator[Circuit]:
-    zero, one, permute, image, frame = _laid(region, paths)
+def by_layers(region: Region, paths: Sequence[Path]) -> Circuit | None:
+    zero, one, permute, _, roles = _laid(region, paths)
+    ops = layered(zero, one)
+    return None if ops is None else roles.but(body=ops + permute)
+
+
+def shared(region: Region, paths: Sequence[Path], target: Target, control: Controller = control) -> Iterator[Circuit]:
+    zero, one, permute, image, roles = _laid(region, paths)
     prefix, zero, one = _common_prefix(zero, one)
     suffix, zero, one = _common_prefix(zero[::-1], moved(one, image)[::-1])
     zero, one = zero[::-1], moved(one[::-1], {new: old for old, new in enumerate(image)})
@@ -44,7 +53,7 @@ def shared(region: Region, paths: Sequence[Path], target: Target) -> Iterator[Ci
                 middle += zero[a:b]
             else:
                 middle += control(zero[a:b], (0, 0), target) + control(one[c:d], (0, 1), target)
-        yield frame.but(body=prefix + middle + permute + suffix[::-1])
+        yield roles.but(body=prefix + middle + permute + suffix[::-1])
 
 
 def _laid(region: Region, paths: Sequence[Path]) -> _Laid:

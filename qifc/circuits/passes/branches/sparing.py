@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from qifc.circuits import thresholds
-from qifc.circuits.forms.ops import Control, Op, X, controlled, cx, inverse
+from qifc.circuits.forms.ops import Control, Op, controlled, inverse
 from qifc.circuits.passes.gates.cancel import cancelled
+from qifc.circuits.synthesis.linear import is_cx, undone
 from qifc.circuits.target import Target
 
 
@@ -15,46 +15,54 @@ def control(ops: Sequence[Op], literal: Control, target: Target) -> list[Op]:
     rest = [index for index in range(len(ops)) if index not in outer]
     options = []
     for candidates in (rest, [index for index in rest if ops[index].controls]):
-        free = outer | _nested_pairs(ops, candidates)
+        free = outer.union(*_nested_pairs(ops, candidates).items())
         options.append([op if i in free else controlled([op], (literal,))[0] for i, op in enumerate(ops)])
     options.append(controlled(ops, (literal,)))
-    flips = [op for op in ops if _is_cx(op)]
-    if len(undo := _undone(flips)) < len(flips):
+    flips = [op for op in ops if is_cx(op)]
+    if flips and any(op.controls[1:] for op in ops):
+        options.append(_by_differences(ops, literal))
+    if len(undo := undone(flips)) < len(flips):
         # Where the rest is switched off, the CX alone are a linear map, which may be much shorter to undo.
-        steered = [op if _is_cx(op) else controlled([op], (literal,))[0] for op in ops]
+        steered = [op if is_cx(op) else controlled([op], (literal,))[0] for op in ops]
         options.append(steered + controlled(undo, ((literal[0], 1 - literal[1]),)))
     return target.cheapest([cancelled(option) for option in options])
 
 
-def _is_cx(op: Op) -> bool:
-    return op.matrix == X and len(op.controls) == 1 and op.controls[0][1] == 1
+def _by_differences(ops: Sequence[Op], literal: Control) -> list[Op]:
+    """Pairs the gates that are not CX. Inside each pair, only what keeps its CX from undoing one another is controlled.
+
+    In an adder, that leaves the carries alone and controls the sum.
+    """
+    pairs = _nested_pairs(ops, [index for index, op in enumerate(ops) if not is_cx(op)])
+    closing = set(pairs.values())
+    result, recent, levels = list[Op](), list[Op](), [list[Op]()]
+
+    def settle(earlier: list[Op]) -> list[Op]:
+        undo = undone(earlier)
+        before, after = (
+            controlled(inverse(undone(flips)), (literal,)) for flips in (recent + earlier, earlier + recent)
+        )
+        return before + undo if len(before) <= len(after) else undo + after
+
+    for index, op in enumerate(ops):
+        if is_cx(op):
+            recent.append(op)
+            continue
+        if index in closing:
+            result += [*settle(levels.pop()), op]
+        else:
+            result += recent + ([op] if index in pairs else controlled([op], (literal,)))
+            levels[-1] += recent
+            levels += [[]] * (index in pairs)
+        recent = []
+    return result + settle(levels.pop())
 
 
-def _undone(flips: Sequence[Op]) -> list[Op]:
-    """CX that undo these, by Gaussian elimination. A row says of which wires a wire holds the parity."""
-    rows = {wire: 1 << wire for op in flips for wire in op.wires}
-    if len(rows) > thresholds.ELIMINATED_WIRES:
-        return inverse(flips)
-    for op in flips:
-        rows[op.target] ^= rows[op.controls[0][0]]
-    ops, wires = [], list(rows)
-    for position, pivot in enumerate(wires):
-        if not rows[pivot] >> pivot & 1:
-            donor = next(wire for wire in wires[position:] if rows[wire] >> pivot & 1)
-            rows[pivot] ^= rows[donor]
-            ops.append(cx(donor, pivot))
-        for wire in wires:
-            if wire != pivot and rows[wire] >> pivot & 1:
-                rows[wire] ^= rows[pivot]
-                ops.append(cx(pivot, wire))
-    return ops
-
-
-def _nested_pairs(ops: Sequence[Op], candidates: list[int]) -> set[int]:
-    """Pairs of a gate and its inverse, matched like brackets."""
+def _nested_pairs(ops: Sequence[Op], candidates: list[int]) -> dict[int, int]:
+    """For a gate, its later inverse, matched like brackets."""
     stack: list[int] = []
     waiting: dict[Op, list[int]] = {}
-    paired = set()
+    paired = {}
     for index in candidates:
         opened = waiting.get(inverse([ops[index]])[0])
         if not opened:
@@ -62,7 +70,7 @@ def _nested_pairs(ops: Sequence[Op], candidates: list[int]) -> set[int]:
             waiting.setdefault(ops[index], []).append(index)
             continue
         partner = opened[-1]
-        paired |= {partner, index}
+        paired[partner] = index
         while stack and stack[-1] >= partner:
             waiting[ops[stack.pop()]].pop()
     return paired
@@ -84,9 +92,9 @@ def front_matches(first: Sequence[Op], second: Sequence[Op], *, mirrored: bool) 
         if not (queues[0].get(wire) and queues[1].get(wire)):
             continue
         i, j = queues[0][wire][-1], queues[1][wire][-1]
-        wires = first[i].wires
-        if first[i] != second[j] or (mirrored and i >= len(first) - 1 - j):
+        if (mirrored and i >= len(first) - 1 - j) or first[i] != second[j]:
             continue
+        wires = first[i].wires
         if all(queues[0][other][-1] == i and queues[1][other][-1] == j for other in wires):
             pairs.append((i, j))
             for other in wires:
