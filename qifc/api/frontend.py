@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -85,7 +86,7 @@ class Parsed:
         """None if no entry is named and there is no `main`."""
         limits = self.request.limits
         if self._files is not None:
-            checked = check(expand(self._files, entry, defines, limits), limits)
+            checked = expand(self._files, entry, defines, limits, then=partial(check, limits=limits))
             return None if checked is None else _QifFront(checked)
         from qifc.language.syntax.imperative import parse_imperative
         from qifc.language.typecheck.scripts import check as check_script

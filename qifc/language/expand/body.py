@@ -6,6 +6,7 @@ from qifc.language.core import terms, types
 from qifc.language.core.gates import QUBITS
 from qifc.language.core.origin import Origin, label
 from qifc.language.expand.modules import Item
+from qifc.language.expand.packing import LONG, Packed, Unpack
 from qifc.language.expand.static import NUMBERS, Evaluator, Value, builtin_gate, wrong_count
 from qifc.language.expand.unknown import unknown_name
 from qifc.language.syntax import tree
@@ -30,8 +31,11 @@ class Program(Protocol):
 
 
 class BodyExpander:
-    def __init__(self, program: Program, item: Item, statics: Evaluator, origin: Origin | None) -> None:
+    def __init__(self, program: Program, item: Item, statics: Evaluator, origin: Origin | None, *, pack: bool) -> None:
         self.origin = origin
+        self.has_packed = False
+        self._pack = pack
+        self._packed: dict[str, Packed] = {}
         self.binders: list[terms.Binder] = []
         self.size = 1
         self._program = program
@@ -52,15 +56,16 @@ class BodyExpander:
             case tree.Tuple():
                 return _tuple([self.term(part) for part in node.parts], node.span)
             case tree.Lambda():
-                mark = len(self._shadowed)
-                function = terms.Lambda(self._pattern(node.pattern, len(self.binders)), self.term(node.body), node.span)
-                self._leave(mark)
-                return function
+                return self._lambda(node)
             case tree.Block():
                 return self._block(node)
             case tree.Ket():
                 self._spend(len(node.states) - 1, node.span)
                 return _tuple([terms.Ket(state, node.span) for state in node.states], node.span)
+            case tree.Slice() if node.name in self._packed:
+                variables = self._packed[node.name].slice(self._indices(node))
+                self._spend(len(variables), node.span)
+                return _tuple([terms.Var(variable, node.span) for variable in variables], node.span)
             case tree.Slice():
                 return _tuple([self._variable(name, node.span) for name in self._slice(node)], node.span)
             case tree.Conditional():
@@ -79,6 +84,32 @@ class BodyExpander:
                 "adjoint", f"`{node.name.span.text}` is {what}, so it has no adjoint", node.span, help=advice
             )
         return terms.Adjoint(target, node.span)
+
+    def _lambda(self, node: tree.Lambda) -> terms.Lambda:
+        mark, first = len(self._shadowed), len(self.binders)
+        parts = node.pattern.parts if isinstance(node.pattern, tree.Group) else (node.pattern,)
+        patterns = [self._packable(part) or self._pattern(part, first) for part in parts]
+        body = self.term(node.body)
+        self._leave(mark)
+        bound = [pattern.pattern() if isinstance(pattern, Packed) else pattern for pattern in patterns]
+        self._packed = {name: packed for name, packed in self._packed.items() if packed not in patterns}
+        return terms.Lambda(
+            bound[0] if len(bound) == 1 else terms.Group(tuple(bound), node.pattern.span), body, node.span
+        )
+
+    def _packable(self, node: tree.Pattern) -> Packed | None:
+        if not (self._pack and isinstance(node, tree.Slice) and (indices := self._indices(node))[LONG - 1 :]):
+            return None
+        if node.name in self._packed or any(name.startswith(f"{node.name}[") for name in self._scope):
+            raise Unpack
+        self._check_width(indices.stop - indices.start, node.span)
+        self.has_packed = True
+        self._packed[node.name] = Packed(node.name, indices, node.span, self._new_variable)
+        return self._packed[node.name]
+
+    def _new_variable(self, name: str, span: Span) -> int:
+        self.binders.append(terms.Binder(name, span, self.origin))
+        return len(self.binders) - 1
 
     def check_size(self, span: Span, ahead: int = 0) -> None:
         limits = self._program.limits
@@ -104,6 +135,10 @@ class BodyExpander:
             values: tuple[Value, ...] = ()
         else:
             values = tuple([self._statics.value(index) for index in node.indices])
+            if name in self._packed:
+                if len(values) != 1 or type(values[0]) is not int:
+                    raise Unpack
+                return terms.Var(self._packed[name].element(values[0]), span)
             number = self._scope.get(_indexed(name, values))
             if number is not None:
                 return terms.Var(number, span)
@@ -138,13 +173,13 @@ class BodyExpander:
             return node.name
         return _indexed(node.name, tuple([self._statics.integer(index, "an index") for index in node.indices]))
 
+    def _indices(self, node: tree.Slice) -> range:
+        return range(self._statics.integer(node.start, "an index"), self._statics.integer(node.stop, "an index"))
+
     def _slice(self, node: tree.Slice) -> list[str]:
-        start, stop = (
-            self._statics.integer(node.start, "an index"),
-            self._statics.integer(node.stop, "an index"),
-        )
-        self._spend(max(0, stop - start), node.span)
-        return [f"{node.name}[{index}]" for index in range(start, stop)]
+        indices = self._indices(node)
+        self._spend(max(0, indices.stop - indices.start), node.span)
+        return [f"{node.name}[{index}]" for index in indices]
 
     def _block(self, node: tree.Block) -> terms.Term:
         mark = len(self._shadowed)
@@ -205,8 +240,9 @@ class BodyExpander:
         return parts[0] if len(parts) == 1 else terms.Group(tuple(parts), node.span)
 
     def _bind(self, name: str, span: Span, first: int) -> int:
-        number = len(self.binders)
-        self.binders.append(terms.Binder(name, span, self.origin))
+        if self._packed and name.partition("[")[0] in self._packed:
+            raise Unpack
+        number = self._new_variable(name, span)
         if name != "_":
             previous = self._scope.get(name)
             if previous is not None and previous >= first:

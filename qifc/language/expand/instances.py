@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from qifc.language.core import terms
 from qifc.language.core.gates import Gate
@@ -11,6 +11,7 @@ from qifc.language.expand.arithmetic import StaticFault
 from qifc.language.expand.body import BodyExpander
 from qifc.language.expand.defines import Defines, evaluate_defines
 from qifc.language.expand.modules import Files, Item
+from qifc.language.expand.packing import Unpack
 from qifc.language.expand.static import NUMBERS, Evaluator, Value, located, wrong_count
 from qifc.language.syntax import tree
 from qifc.language.syntax.static import Symbol, identifier
@@ -19,18 +20,24 @@ from qifc.support.diagnostics.source import Span
 from qifc.support.diagnostics.warn import warn
 from qifc.support.limits import Limits
 
+Result = TypeVar("Result")
 
-def expand(files: Files, entry: str | None, defines: Defines, limits: Limits) -> terms.Module:
-    """Expands every item without formals. With no `entry` named, `main` is the entry if there is one."""
-    instances = Instances(evaluate_defines(defines, files.params, limits), limits)
-    for item in files.items:
-        if isinstance(item.syntax, tree.Param):
-            instances.param(item)
-        elif not item.formals and (item.syntax.name != "main" or item.scope is files.root):
-            instances.get(item, (), None)
-    chosen = _entry(files, entry)
-    definition = instances.get(chosen, (), None) if chosen else None
-    return terms.Module(tuple(instances.definitions), definition)
+
+def expand(
+    files: Files, entry: str | None, defines: Defines, limits: Limits, then: Callable[[terms.Module], Result]
+) -> Result:
+    """Expands every item without formals. With no `entry` named, `main` is the entry if there is one.
+
+    `then` is the type checker, which has the last word on the guesses that packing makes.
+    """
+    values, warned = evaluate_defines(defines, files.params, limits), set[Span]()
+    instances = Instances(values, limits, warned, pack=True)
+    try:
+        return then(instances.module(files, entry))
+    except QifError as error:
+        if not instances.has_packed or error.code in ("limit", "rounded"):
+            raise
+    return then(Instances(values, limits, warned, pack=False).module(files, entry))
 
 
 def _entry(files: Files, entry: str | None) -> Item | None:
@@ -51,15 +58,27 @@ def _entry(files: Files, entry: str | None) -> Item | None:
 
 
 class Instances:
-    def __init__(self, defines: dict[str, Value], limits: Limits) -> None:
+    def __init__(self, defines: dict[str, Value], limits: Limits, warned: set[Span], *, pack: bool) -> None:
         self.limits = limits
+        self.has_packed = False
         self.work = 0  # terms and turns of loops, over all definitions
         self.definitions: list[terms.Definition] = []
         self._defines = defines
         self._params: dict[Item, Value] = {}
         self._done: dict[tuple[Item, tuple[Any, ...]], terms.Definition | None] = {}
         self._depth = 0
-        self._warned: set[Span] = set()
+        self._warned = warned
+        self._pack = pack
+
+    def module(self, files: Files, entry: str | None) -> terms.Module:
+        for item in files.items:
+            if isinstance(item.syntax, tree.Param):
+                self.param(item)
+            elif not item.formals and (item.syntax.name != "main" or item.scope is files.root):
+                self.get(item, (), None)
+        chosen = _entry(files, entry)
+        definition = self.get(chosen, (), None) if chosen else None
+        return terms.Module(tuple(self.definitions), definition)
 
     def param(self, item: Item) -> None:
         assert isinstance(item.syntax, tree.Param)
@@ -82,9 +101,23 @@ class Instances:
         self._admit(key in self._done, item, values, origin.span if origin else item.syntax.span)
         self._done[key] = None
         self._depth += 1
+        try:
+            term, body = self._expanded(item, values, origin, pack=self._pack and bool(values))
+        except Unpack:
+            term, body = self._expanded(item, values, origin, pack=False)
+        self._depth -= 1
+        name, span = item.syntax.name, item.syntax.span
+        definition = terms.Definition(name, values, term, body.binders, body.size, span, origin)
+        self._done[key] = definition
+        self.definitions.append(definition)
+        return definition
+
+    def _expanded(
+        self, item: Item, values: tuple[Value, ...], origin: Origin | None, *, pack: bool
+    ) -> tuple[terms.Term, BodyExpander]:
         statics = self._evaluator(item)
         statics.bound.update(zip(item.formals, values, strict=True))
-        body = BodyExpander(self, item, statics, origin)
+        body = BodyExpander(self, item, statics, origin, pack=pack)
         try:
             term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else self._matrix(item, statics)
             if isinstance(term, terms.Channel) or (isinstance(term, terms.Unitary) and term.gate.custom is not None):
@@ -95,12 +128,9 @@ class Instances:
                 self._depth = 0
                 traced(error, body.origin)
             raise
-        self._depth -= 1
-        name, span = item.syntax.name, item.syntax.span
-        definition = terms.Definition(name, values, term, body.binders, body.size, span, origin)
-        self._done[key] = definition
-        self.definitions.append(definition)
-        return definition
+        finally:
+            self.has_packed |= body.has_packed
+        return term, body
 
     def _admit(self, started: bool, item: Item, values: tuple[Value, ...], span: Span) -> None:
         name = item.syntax.name
@@ -147,6 +177,7 @@ class Instances:
         from qifc.language.expand.exact import as_preparation
 
         gate = _custom("ket", self._exact(partial(as_preparation, amplitudes), span), span)
+        gate = gate._replace(gate=gate.gate._replace(prepares=True))
         self.work += len(amplitudes) ** 2 // 2
         self.definitions.append(definition := terms.Definition("ket", (), gate, [], 1, span, None))
         zeros = tuple([terms.Ket("0", span) for _ in range(gate.gate.qubits)])
