@@ -12,6 +12,7 @@ CASES = ROOT / "tests" / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 ACCEPTED = sorted(EXPECTED)
 BENCHMARKS = ROOT / "benchmarks" / "programs"
+WORKLOADS = ROOT / "benchmarks" / "workloads"
 PROGRAMS = ROOT / "programs"
 
 

@@ -1,22 +1,36 @@
 """Plants a fault in each stage, and requires the default `compile` and `run` to catch it."""
 
 import json
+from random import Random
 
 import numpy as np
 import pytest
 from faults import halved, nudged, plant, plant_in_pass
-from oracle import BENCHMARKS, PROGRAMS, assert_close, circuit_choi
+from generators import KINDS
+from oracle import BENCHMARKS, PROGRAMS, WORKLOADS, assert_close, circuit_choi
 
 import qifc
-from qifc.circuits.forms.ops import Op, ry
+from qifc.checking import self_check
+from qifc.checking.unwinding import unwinds
+from qifc.circuits.forms.ops import Op, X, Z, ry
 from qifc.circuits.passes import order
-from qifc.circuits.passes.branches import assemble, control, route, share, whole
+from qifc.circuits.passes.branches import assemble, choose, control, mixture, route, share, table, whole
+from qifc.circuits.passes.context import Context, Settings
+from qifc.circuits.pipeline import optimise
+from qifc.circuits.synthesis.pauli.network import Network
+from qifc.circuits.target import Target
 from qifc.operational.machine import reduce
 from qifc.output.running import native
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.support.limits import Limits
 
 NOISY_SWITCH = "def main(c, y) = switch(c, y, amplitude_damp[0.3], depolarize[0.4])"
 ROTATIONS = "for i in 0..{} {{ let (a, b) = CX(RY[i + 1] a, RX[i + 2] b); let (b, c) = CX(b, RY[i + 3] c); }}"
 DEEP = f"def deep[t]((a, b, c)) = {{ let a = RZ[t] a; {ROTATIONS.format(12)} (a, b, c) }}\n"
+ZZ_CHAIN = "for i in 0..4 { let (a, b) = CX(H a, b); let (b, c) = CX(RZ[1 + i] b, H c); let (a, b) = CX(a, b); }"
+WIDE_CLIFFORD = "def main(q[0..5]) = { for i in 0..60 { let (q[i % 5], q[(i + 2) % 5]) = CX(H q[i % 5], S q[(i + 2) % 5]); } q[0..5] }"
+LEVELS = "def main(a, b, c) = qif a { qif (RY[1] b) { RY[2] c } else { RY[3] c } } else { qif (RY[4] b) { RY[5] c } else { H c } }"
+LOOKUP = "def main(a, b, y) = qif a { qif b { X y } else { Y y } } else { qif b { Z y } else { y } }"
 DECAY_SWITCH = "def main(c, y) = switch(c, y, amplitude_damp[0.3], \\q. H (amplitude_damp[0.6] q))"
 
 
@@ -27,12 +41,28 @@ def spoiled_piece(piece):
 
 IN_BRANCHES = {
     "shrink": (assemble._Assembler, "piece", spoiled_piece, NOISY_SWITCH),
-    "share": (share, "control", nudged, "def main(c, a, b) = qif c { CX(H a, T b) } else { (a, b) }"),
+    "share": (
+        share,
+        "_common_prefix",
+        lambda parts: (parts[0], halved(parts[1]), halved(parts[2])),
+        "def main(c, a, b) = qif c { CX(H a, T b) } else { (a, b) }",
+    ),
+    "frame": (
+        choose,
+        "framed",
+        halved,
+        f"def main(x, a, b, c) = qif x {{ {ZZ_CHAIN} (a, b, c) }} else {{ (a, b, c) }}",
+    ),
+    "layers": (share, "layered", lambda ops: ops and halved(ops), LEVELS),
     "schedule": (route.Router, "run", lambda circuit: circuit.but(body=halved(circuit.ops)), DECAY_SWITCH),
     "route": (control, "_on_blanks", halved, DEEP + "def main(x, y) = qif x { deep[1] y } else { y }"),
+    "table": (table, "_wire_by_wire", halved, LOOKUP),
     "multiplex": (whole, "synthesise", halved, "def main(c, a, b) = qif c { CY(CX(H a, T b)) } else { CH(a, b) }"),
     "difference": (whole, "diagonal", halved, "def main(c, y) = switch(c, y, depolarize[0.3], depolarize[0.4])"),
+    "mixture": (mixture, "state_ops", nudged, "def main(c, y) = switch(c, y, depolarize[0.3], depolarize[0.4])"),
 }
+# These only compete where there is something for them to gain.
+SUITED = {"network": WIDE_CLIFFORD}
 OVER_GATES = [*[name for name in order.PASSES if name not in order.WAYS], "lower", "compact"]
 
 
@@ -47,7 +77,7 @@ def test_a_fault_in_a_pass_is_replaced_by_a_right_circuit(name, monkeypatch):
         plant(monkeypatch, *fault)
     else:
         plant_in_pass(monkeypatch, name)
-        text = DECAY_SWITCH
+        text = SUITED.get(name, DECAY_SWITCH)
     program = qifc.loads(text)
     assert not program.verify(format="qpy")
     with pytest.warns(qifc.QifWarning, match="please report it") as caught:
@@ -129,9 +159,23 @@ def test_a_wide_circuit_is_checked_in_part(monkeypatch, cli, write):
     assert "checked: partly" in cli("compile", source, "--stats").stderr
     assert "checked: no" in cli("compile", source, "--stats", "--self-check", "never").stderr
     assert "error[limit]" in cli("compile", source, "--self-check", "always", "--limit", "memory=8", status=1).stderr
-    plant_in_pass(monkeypatch, "lower")
+    plant_in_pass(monkeypatch, "lower", lambda ops: [*ops, Op(0, X)])
     with pytest.warns(qifc.QifWarning):
-        assert qifc.loads(WIDE_AND).compile().stats()["checked"] == "partly"
+        assert qifc.load(WORKLOADS / "cadder.qif", {"n": 20}).compile().stats()["checked"] == "partly"
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [nudged, lambda ops: [Op(3, Z), *ops], lambda ops: ops[:40] + ops[40:80][::-1] + ops[80:]],
+    ids=["angle", "sign", "order"],
+)
+def test_a_fault_in_a_network_is_caught_at_any_width(spoil, monkeypatch):
+    program = qifc.load(WORKLOADS / "qft.qif", {"n": 26})
+    assert program.compile().stats()["checked"] == "partly"
+    plant(monkeypatch, Network, "ops", spoil)
+    monkeypatch.setattr(self_check, "_against_denotation", lambda *_: self_check.Finding("no"))
+    with pytest.warns(qifc.QifWarning, match="the pass `network`"):
+        program.compile()
 
 
 def test_checking_changes_no_byte():
@@ -143,3 +187,13 @@ def test_a_fault_behind_a_rare_post_selection_is_caught(monkeypatch):
     plant_in_pass(monkeypatch, "cancel", lambda ops: [*ops, Op(0, ry(0.01))])
     with pytest.warns(qifc.QifWarning):
         qifc.loads(f"def main(y) = {{ postselect0 (RY[{np.pi - 0.002}] |0>); H y }}").compile()
+
+
+@pytest.mark.parametrize("kind", ["rotations", "toffolis", "angles"])
+def test_every_network_unwinds(kind):
+    networks = []
+    for seed in range(25):
+        tree = qifc.loads(KINDS[kind](Random(seed)))._tree
+        optimise(tree, Context(Target(), Settings(frozenset(["network", "cancel", "frame"]), rewrites := [])))
+        networks += [rewrite for rewrite in rewrites if rewrite.same_rotations]
+    assert networks and all(unwinds(before, after, Allowance(Limits())) for _, before, after, _ in networks)

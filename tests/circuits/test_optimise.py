@@ -23,9 +23,9 @@ def test_benchmark_targets():
     baseline = json.loads((ROOT / "benchmarks" / "baseline.json").read_text())
     counts = {name: cx_count(qifc.load(BENCHMARKS / f"{name}.qif")) for name in baseline}
     assert all(counts[name] <= baseline[name] for name in baseline)
-    assert geometric_mean(baseline[name] / counts[name] for name in baseline) >= 13
+    assert geometric_mean(baseline[name] / counts[name] for name in baseline) >= 16
     assert counts["switch_deep"] <= 220
-    assert counts["switch_depolarize"] <= 16
+    assert counts["switch_depolarize"] <= 6
 
 
 @pytest.mark.parametrize(

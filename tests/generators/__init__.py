@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from generators.aimed import AdjointWriter, AngleWriter, ArityWriter, BoolWriter, BracketWriter, LongWriter
+from generators.algorithms import RotationWriter, StateWriter, TableWriter, ToffoliWriter
 from generators.general import QifWriter
 from generators.orders import OrderWriter
 from generators.scripts import ScriptWriter
@@ -14,6 +15,10 @@ AIMED = {
     "arities": lambda random: ArityWriter(random).program(),
     "long": lambda random: LongWriter(random).program(),
     "angles": lambda random: AngleWriter(random).program(),
+    "rotations": lambda random: RotationWriter(random).program(),
+    "toffolis": lambda random: ToffoliWriter(random).program(),
+    "tables": lambda random: TableWriter(random).program(),
+    "states": lambda random: StateWriter(random).program(),
 }
 KINDS = {
     **AIMED,

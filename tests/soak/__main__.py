@@ -19,7 +19,6 @@ from soak.trial import Wrong, attempt
 
 BATCH = 200
 OPENING = 3  # gates that the circuits of one job share
-REFIT = 4  # gates; each of its searches takes as long as a thousand runs of another pass
 
 
 def _program(job):
@@ -60,14 +59,15 @@ def _programs(pool, kinds, seed, programs, minutes):
 
 def _opening(name, length, numbered):
     seed, start = numbered
-    return short.first_wrong(name, short.circuits(length if len(start) == OPENING else 0, start), seed)
+    candidates = short.circuits(length if len(start) == OPENING else 0, short.PASSES[name].alphabet, start)
+    return short.first_wrong(name, candidates, seed)
 
 
 def _short_circuits(pool, gates):
     failed = 0
     for name in short.PASSES if gates else ():
-        length = min(gates, REFIT) if name == "refit" else gates
-        starts = enumerate(short.circuits(min(length, OPENING)))
+        length = min(gates, short.PASSES[name].longest)
+        starts = enumerate(short.circuits(min(length, OPENING), short.PASSES[name].alphabet))
         outcomes = list(pool.map(_opening, repeat(name), repeat(length), starts, chunksize=4))
         wrong = [circuit for _, circuit in outcomes if circuit is not None]
         print(f"{name}: {sum(tried for tried, _ in outcomes):,} circuits of up to {length} gates", flush=True)

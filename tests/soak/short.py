@@ -1,24 +1,42 @@
 """Every short circuit over a small alphabet, through each pass over gates, against plain numpy."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from itertools import permutations
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
+from qifc.checking.unwinding import unwinds
 from qifc.circuits.forms.circuit import Circuit, Measure, When
-from qifc.circuits.forms.ops import NOWHERE, H, Op, X, Z, controlled, cx
+from qifc.circuits.forms.ops import NOWHERE, H, Op, X, Z, controlled, cx, shift
 from qifc.circuits.passes import order
+from qifc.circuits.passes.branches.frame import framed
 from qifc.circuits.passes.branches.sparing import control
 from qifc.circuits.passes.context import Context
+from qifc.circuits.passes.gates.network import TASTES
+from qifc.circuits.synthesis.pauli.network import Network
+from qifc.circuits.synthesis.pauli.rotations import Rotations
 from qifc.circuits.target import Target
+from qifc.semantics.denotation.allowance import Allowance
+from qifc.support.limits import Limits
 
 WIRES = 3
-ALPHABET = [Op(wire, gate) for wire in range(WIRES) for gate in (X, Z, H, (1, 0, 0, 1j))]
-ALPHABET += [cx(*pair) for pair in permutations(range(WIRES), 2)]
 
 
-def circuits(length, start=(), alphabet=ALPHABET):
+def _alphabet(*gates):
+    return [Op(wire, gate) for wire in range(WIRES) for gate in gates] + [
+        cx(*pair) for pair in permutations(range(WIRES), 2)
+    ]
+
+
+CLIFFORD = _alphabet(X, Z, H, shift(np.pi / 2))
+WITH_T = _alphabet(H, shift(np.pi / 2), shift(np.pi / 4))
+WITH_TOFFOLI = _alphabet(X, H) + [Op(t, X, tuple((c, 1) for c in range(WIRES) if c != t)) for t in range(WIRES)]
+
+
+def circuits(length, alphabet, start=()):
     """All that begin with `start` and have up to `length` gates, but for two symmetries.
 
     Wires are numbered in the order of their first use, and neighbours that share no wire come in one order only.
@@ -29,7 +47,7 @@ def circuits(length, start=(), alphabet=ALPHABET):
         new = [wire for wire in op.wires if wire >= used]
         apart = start and set(op.wires).isdisjoint(start[-1].wires)
         if new == list(range(used, used + len(new))) and not (apart and min(op.wires) < min(start[-1].wires)):
-            yield from circuits(length, (*start, op), alphabet)
+            yield from circuits(length, alphabet, (*start, op))
 
 
 def _with_roles(ops, random):
@@ -48,7 +66,7 @@ def _under_control(ops, random):
     return Circuit(controlled(ops, ((WIRES, random.randint(0, 1)),)), WIRES + 1, tuple(range(WIRES + 1)))
 
 
-def _share(circuit):
+def _share(control, circuit):
     bare = [op._replace(controls=op.controls[1:]) for op in circuit.ops]
     return circuit.but(body=control(bare, circuit.ops[0].controls[0], Target())) if bare else circuit
 
@@ -64,22 +82,40 @@ def _running(*passes, **wishes):
     return rewrite
 
 
-# For each pass, how a list of gates is set before it.
+def _network(circuit):
+    """Whether or not it is cheaper, which it seldom is in so few gates."""
+    found = Network(Rotations(WIRES, circuit.ops))
+    assert found.rotate(TASTES[0], 1, 99) and found.finish(0, 99, pinned=len(circuit.ops) % 2 == 0)
+    after = circuit.but(body=found.ops(), outputs=tuple(found.places()))
+    assert unwinds(circuit, after, Allowance(Limits()))
+    return after
+
+
+class Trial(NamedTuple):
+    setting: Callable  # how a list of gates is set before the pass
+    rewrite: Callable
+    alphabet: list = CLIFFORD
+    longest: int = 6  # gates; each one more takes 13 times as long
+
+
 PASSES = {
-    "cancel": (_plain, _running(order.CANCEL)),
-    "propagate": (_with_roles, _running(order.PROPAGATE)),
-    "prune": (_with_roles, _running(order.PRUNE)),
-    "resynthesise": (_with_roles, _running(order.RESYNTHESISE, order.LOWER, order.PAIRS)),
-    "refit": (_with_roles, _running(order.REFIT, order.THIN)),
-    "share": (_under_control, _share),
-    "lower": (_under_control, _running(order.LOWER)),
-    "dynamic": (_with_roles, _running(order.DYNAMIC, dynamic=True)),
+    "cancel": Trial(_plain, _running(order.CANCEL)),
+    "propagate": Trial(_with_roles, _running(order.PROPAGATE)),
+    "prune": Trial(_with_roles, _running(order.PRUNE)),
+    "relative": Trial(_with_roles, _running(order.RELATIVE), WITH_TOFFOLI),
+    "network": Trial(_plain, _network, WITH_T, 5),
+    "resynthesise": Trial(_with_roles, _running(order.RESYNTHESISE, order.LOWER, order.PAIRS), longest=5),
+    "refit": Trial(_with_roles, _running(order.REFIT, order.THIN), longest=4),
+    "share": Trial(_under_control, partial(_share, control), longest=5),
+    "frame": Trial(_under_control, partial(_share, framed), WITH_T, 4),
+    "lower": Trial(_under_control, _running(order.LOWER), longest=5),
+    "dynamic": Trial(_with_roles, _running(order.DYNAMIC, dynamic=True)),
 }
 
 
 def first_wrong(name, candidates, seed=0):
     """The number of circuits tried, and the first that the pass gets wrong, if any."""
-    (setting, rewrite), random, tried = PASSES[name], Random(seed), 0
+    (setting, rewrite, *_), random, tried = PASSES[name], Random(seed), 0
     for tried, ops in enumerate(candidates, 1):
         before = setting(ops, random)
         after = rewrite(before)

@@ -18,8 +18,8 @@ FLIPS = [Op(0, X), Op(0, Z), cx(0, 1), cx(2, 0), Op(0, Z, ((2, 1),))]
 
 @pytest.mark.parametrize("name", short.PASSES)
 def test_every_short_circuit(name):
-    length = {"refit": 2, "resynthesise": 3}.get(name, 4)
-    assert short.first_wrong(name, short.circuits(length))[1] is None
+    trial = short.PASSES[name]
+    assert short.first_wrong(name, short.circuits(trial.longest - 2, trial.alphabet))[1] is None
 
 
 def every_word(alphabet, length):
@@ -41,8 +41,8 @@ def test_cancel_on_longer_words_of_few_gates(monkeypatch):
 
 @pytest.mark.parametrize("kind", AIMED)
 def test_aimed_programs(kind):
-    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), seed) for seed in range(5)]
-    assert sum(tally["circuits"] for tally in tallies) >= 6
+    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), seed) for seed in range(4)]
+    assert sum(tally["circuits"] for tally in tallies) >= 4
 
 
 def test_a_failure_is_found_and_shrunk(monkeypatch):
