@@ -122,3 +122,9 @@ def test_toffolis_whose_wires_are_all_measured_need_no_partner():
 def test_a_switch_of_pauli_channels_is_a_random_pauli():
     program = qifc.loads("def main(c, y) = switch(c, y, pauli[0.1, 0.2, 0.3], depolarize[0.4])")
     assert program.compile().stats()["two_qubit"] <= 6
+
+
+def test_a_table_of_phases_alone():
+    text = "def main(a, b) = qif a { qif b { phase[1] () } else { phase[2] () } } else { qif b { () } else { phase[3] () } }"
+    circuit = qifc.loads(text).compile(measure=False).circuit
+    assert_close(circuit_isometry(circuit, circuit.metadata["qifc"]), np.diag(np.exp([3j, 0, 2j, 1j])))

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from functools import cache
 from random import Random
+from unittest.mock import patch
 
 import numpy as np
 from oracle import circuit_choi, circuit_isometry, layout_of
@@ -14,14 +15,18 @@ from qiskit.transpiler import CouplingMap
 
 import qifc
 from qifc.checking.verify import verify
+from qifc.circuits import thresholds
 from qifc.support.limits import Limits
 
 TOLERANCE = 1e-9
 LITERAL = 20  # qubits of the literal circuit; a wider program takes too long to judge
 ORACLE = 14  # qubits and inputs together that the oracle takes; wider circuits go to `verify`
-READ_BACK = 150  # gates; Qiskit reads OpenQASM 3 slowly
+READ_BACK = 60  # gates; Qiskit reads OpenQASM 3 slowly
 SHOTS = 300
 MEMORY = 256  # MiB for judging one circuit; all cores judge at once
+# Four programs in five get shorter searches, which run the same code and let far more programs through.
+USUAL = {name: getattr(thresholds, name) for name in ("THIN_BUDGET", "NETWORK_BUDGET")}
+HASTY = {name: budget // 6 for name, budget in USUAL.items()}
 
 
 class Wrong(Exception):
@@ -36,7 +41,7 @@ def line(qubits):
 def attempt(text, language, seed):
     """Counts what it has tried, or raises `Wrong`. A warning is a failure, so that no fall-back hides a fault."""
     random, tally = Random(seed), Counter()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), patch.multiple(thresholds, **(HASTY if seed % 5 else USUAL)):
         warnings.simplefilter("error", qifc.QifWarning)
         program = qifc.loads(text, language=language, limits={"memory": MEMORY})
         if program._tree.width > LITERAL:

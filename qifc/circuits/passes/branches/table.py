@@ -41,8 +41,8 @@ def tables(region: Region, paths: Sequence[Path], context: Context) -> Iterator[
     fresh = count(region.inputs)
     outputs = tuple([thread if thread < region.inputs else next(fresh) for thread in paths[0].ends])
     wires, spare = [wire for wire in outputs if wire not in selects], next(fresh)
-    rows = [_entry(path, outputs, wires, region.inputs) for path in paths]
-    if not wires or any(row is None for row in rows):
+    rows = [_entry(path, outputs, wires, region.inputs) if wires else None for path in paths]
+    if any(row is None for row in rows):
         return
     table = np.array(rows)[truth_table(paths, selects)]
     if context.target.new_angles:

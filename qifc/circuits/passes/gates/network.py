@@ -99,7 +99,7 @@ def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> _Fo
     for beam, taste, backwards in product(BEAMS, TASTES if forwards.strings else TASTES[:1], (False, True)):
         effort = beam * thresholds.TABLEAU_EFFORT
         work = effort + bound * (150 + beam * (30 + width)) * bool(forwards.strings)  # in microseconds
-        hopeless = beam > 1 and bound >= given - 1
+        hopeless = bound >= given - 1 and taste != TASTES[0]
         if best is not None and (hopeless or context.spent[f"network: {account}"] + work > budget):
             break
         if backwards and len(sources) == 1:

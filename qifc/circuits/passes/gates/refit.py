@@ -17,8 +17,6 @@ from qifc.circuits.synthesis.fit import Fit, Pattern
 from qifc.circuits.synthesis.lower import lower
 from qifc.support.linalg import Array
 
-BUDGETS = {"refit": thresholds.REFIT_BUDGET, "thin": thresholds.THIN_BUDGET}
-
 
 def refit(circuit: Circuit, context: Context) -> Circuit:
     """Gives dense stretches the fewest CX that any matrix of their size needs."""
@@ -50,7 +48,7 @@ def _can_fit(inputs: int, width: int) -> bool:
 
 
 def _left(name: str, context: Context) -> int:
-    return BUDGETS[name] - context.spent[name]
+    return (thresholds.THIN_BUDGET if name == "thin" else thresholds.REFIT_BUDGET) - context.spent[name]
 
 
 def _enough(inputs: int, width: int, free: int) -> int:
