@@ -15,7 +15,7 @@ from qifc.semantics.denotation.allowance import Allowance
 
 PER_GATE, PER_STRING = 10, 1  # estimated microseconds
 # Angles below one of these are dropped. Where that splits a sum that should cancel, another will not.
-NEGLECTED = (TOLERANCE, TOLERANCE / 7, TOLERANCE / 300, TOLERANCE / 20_000)
+NEGLECTED = (TOLERANCE, TOLERANCE / 7, TOLERANCE / 300, TOLERANCE / 5000)
 
 
 def unwinds(before: Circuit, after: Circuit, allowance: Allowance) -> bool:
@@ -26,7 +26,7 @@ def unwinds(before: Circuit, after: Circuit, allowance: Allowance) -> bool:
         whole = _Unwinding(before.inputs, neglected, allowance)
         for op in [*inverse(after.ops), *before.ops]:
             whole.add(op)
-        if not whole.strings and [whole.frame[wire] for wire in before.outputs] == permutation:
+        if sum(map(abs, whole.angles)) <= TOLERANCE and [whole.frame[wire] for wire in before.outputs] == permutation:
             return True
     return False
 

@@ -197,3 +197,10 @@ def test_every_network_unwinds(kind):
         optimise(tree, Context(Target(), Settings(frozenset(["network", "cancel", "frame"]), rewrites := [])))
         networks += [rewrite for rewrite in rewrites if rewrite.same_rotations]
     assert networks and all(unwinds(before, after, Allowance(Limits())) for _, before, after, _ in networks)
+
+
+def test_tiny_angles_of_both_signs_at_every_scale_raise_no_false_alarm():
+    turns = "let (q[i], q[i + 1]) = zz[-1e-8 / 1.25 ^ i](q[i], q[i + 1]); let (q[i + 1], q[i]) = zz[1.3e-8 / 1.25 ^ i](q[i + 1], q[i]);"
+    text = f"""def zz[t](a, b) = {{ let (a, b) = CX(a, b); CX(a, RZ[t] b) }}
+    def main(q[0..44]) = {{ for i in 0..44 {{ let q[i] = RY[0.3] q[i]; }} for i in 0..43 {{ {turns} }} q[0..44] }}"""
+    assert qifc.loads(text).compile(measure=False).stats()["checked"] == "partly"

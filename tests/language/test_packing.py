@@ -58,3 +58,14 @@ def test_packed_or_not(text, monkeypatch):
 def test_recursion_over_a_register_expands_to_linear_size():
     text = f"def f[n](q[0..n]) = static if n == 1 {{ X q[0] }} else {{ {BODIES[1]} }} def main = f[600]"
     assert qifc.loads(text, limits={"size": 30_000}).compile(self_check="never").stats()["two_qubit"] == 6 * 598
+
+
+def test_a_fault_elsewhere_is_not_hidden_by_the_limit():
+    text = f"def f[n](q[0..n]) = static if n == 1 {{ q[0] }} else {{ {BODIES[0]} }} def main = f[300] def other = Hh"
+    with pytest.raises(qifc.QifError, match="`Hh`"):
+        qifc.loads(text, limits={"size": 20_000})
+
+
+def test_a_guess_that_is_dropped_does_not_count_against_the_limit():
+    text = "def f[n](q[0..n]) = { for i in 0..3000 { } let q[0] = H q[0]; q[0..n] } def main = f[32]"
+    assert str(qifc.loads(text, limits={"size": 5000}).type) == "qbit ^ 32 -o qbit ^ 32"

@@ -37,7 +37,11 @@ def expand(
     except QifError as error:
         if not instances.has_packed or error.code in ("limit", "rounded"):
             raise
-    return then(Instances(values, limits, warned, pack=False).module(files, entry))
+        packed = error
+    try:
+        return then(Instances(values, limits, warned, pack=False).module(files, entry))
+    except QifError as error:
+        raise (packed if error.code == "limit" and packed.code != "type-mismatch" else error) from None
 
 
 def _entry(files: Files, entry: str | None) -> Item | None:
@@ -101,9 +105,11 @@ class Instances:
         self._admit(key in self._done, item, values, origin.span if origin else item.syntax.span)
         self._done[key] = None
         self._depth += 1
+        work = self.work
         try:
             term, body = self._expanded(item, values, origin, pack=self._pack and bool(values))
         except Unpack:
+            self.work = work
             term, body = self._expanded(item, values, origin, pack=False)
         self._depth -= 1
         name, span = item.syntax.name, item.syntax.span
