@@ -9,7 +9,7 @@ run: .venv/has-base
 	$(BIN)/qifc run programs/switch.qif --shots 1000 --seed 1
 
 test: .venv/has-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -27,7 +27,7 @@ test-peers: .venv/has-dev .venv/has-peers
 	$(BIN)/pytest -q -m peers
 
 test-floors: .venv-floors/has-dev
-	.venv-floors/bin/pytest -q -n 2
+	.venv-floors/bin/pytest -q -n 2 --dist worksteal
 
 .venv-floors/has-dev: pyproject.toml
 	$(PYTHON) -m venv .venv-floors

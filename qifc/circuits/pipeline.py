@@ -55,11 +55,17 @@ def lowered(circuit: Circuit) -> Circuit:
 
 def _attempts(tree: Tree, target: Target, settings: Settings, bools: Collection[int]) -> Iterator[Built]:
     """The cheapest circuit and, if that is too wide, narrower ones."""
-    yield (first := optimise(tree, Context(target, settings), bools))
-    if not target.fits(first.circuit):
-        yield optimise(tree, Context(target, settings.without("route")), bools)
-        yield optimise(tree, Context(target._replace(ancillas=False), settings), bools)
-        yield optimise(tree, Context(target._replace(ancillas=False, narrow=True), settings), bools)
+    bare = target._replace(ancillas=False)
+    narrow = bare._replace(narrow=True)
+    plain = settings.without("relative", "network", "frame")  # these can hide that a wire is only read
+    for round_ in (
+        [(target, settings)],
+        [(target, settings.without("route")), (bare, settings), (narrow, settings)],
+        [(bare, plain), (narrow, plain)],
+    ):
+        yield from (found := [optimise(tree, Context(*attempt), bools) for attempt in round_])
+        if any(target.fits(built.circuit) for built in found):
+            return
 
 
 def _literal(tree: Tree, target: Target, bools: Collection[int]) -> Built:

@@ -34,7 +34,8 @@ class Target(NamedTuple):
 
     def rank(self, circuit: Circuit) -> tuple[int, ...]:
         """The lower the better."""
-        return self.cost(circuit.ops), circuit.depth, len(circuit.wires)
+        width = len(circuit.wires)
+        return width * self.narrow, self.cost(circuit.ops), circuit.depth, width
 
     def fits(self, circuit: Circuit) -> bool:
         return self.max_qubits is None or circuit.qubits <= self.max_qubits

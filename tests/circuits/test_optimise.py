@@ -145,3 +145,16 @@ def test_max_qubits_can_undercut_the_literal_circuit():
     )
     assert program.compile(max_qubits=6).stats()["qubits"] <= 6 < program.compile(optimise=False).stats()["qubits"]
     assert_close(compiled_choi(program, max_qubits=6), program.meaning().matrix)
+
+
+def test_cheaper_toffolis_do_not_cost_a_width_that_fits():
+    program = qifc.loads("""def main(a: qbit) = {
+      let b = coin[0.3];
+      let a = X a;
+      let a = if not b { a } else {
+        let a = if not b { let spare = b; a } else { H a };
+        if not b { a } else { let _ = meas (H a); |+> }
+      };
+      (meas a, b)
+    }""")
+    assert program.compile(max_qubits=3).stats()["qubits"] == 3

@@ -54,8 +54,8 @@ def t_count(op):
 
 def test_another_target_needs_no_change_to_a_pass():
     target = Target(Prices("t", t_count, conjunction=4, flip=0), new_angles=False, exact=True)
-    program = qifc.loads("def main(a, b) = { for i in 0..9 { let (b, a) = CX(H a, S b); } CH(a, b) }")
+    program = qifc.loads("def main(a, b) = { for i in 0..5 { let (b, a) = CX(T (H a), S b); } (a, b) }")
     counted, default = program._compile(target, EVERYTHING), program.compile(measure=False)
     assert counted.stats()["checked"] == "yes"
-    assert target.cost(counted._flat.ops) == 2 < target.cost(default._flat.ops)
-    assert default.stats()["two_qubit"] <= counted.stats()["two_qubit"]
+    assert target.cost(counted._flat.ops) <= 5 < target.cost(default._flat.ops)
+    assert default.stats()["two_qubit"] < counted.stats()["two_qubit"]
