@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 import numpy as np
 import pytest
-from oracle import WORKLOADS, assert_close, circuit_isometry
+from oracle import PROGRAMS, WORKLOADS, assert_close, circuit_isometry
 from qiskit.quantum_info import Clifford
 from scipy.stats import unitary_group
 
@@ -128,3 +128,8 @@ def test_a_table_of_phases_alone():
     text = "def main(a, b) = qif a { qif b { phase[1] () } else { phase[2] () } } else { qif b { () } else { phase[3] () } }"
     circuit = qifc.loads(text).compile(measure=False).circuit
     assert_close(circuit_isometry(circuit, circuit.metadata["qifc"]), np.diag(np.exp([3j, 0, 2j, 1j])))
+
+
+def test_a_state_that_is_only_sampled_needs_no_environment():
+    stats = qifc.load(PROGRAMS / "gallery" / "refrigeration.qif").compile().stats()
+    assert (stats["two_qubit"], stats["qubits"], stats["checked"]) == (1, 2, "yes")

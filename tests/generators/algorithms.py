@@ -124,4 +124,5 @@ class StateWriter(InPlace):
         sizes = [self.random.choice([1, 2, 2, 3]) for _ in range(self.random.randint(0, 14))]
         lines += [self.on(self.gate(size), wires, size) for size in sizes]
         ends = ["{}", "{}", "{}", "discard {}", "meas {}"] if self.chance(40) else ["{}"]
+        ends = ["discard {}", "meas {}", "meas {}", "postselect0 {}"] if self.chance(25) else ends
         return f"def main = {self.block(lines, [self.random.choice(ends).format(q) for q in wires])}"

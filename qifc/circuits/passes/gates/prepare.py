@@ -7,6 +7,7 @@ import numpy as np
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op, cx, moved
+from qifc.circuits.forms.simulate import isometry
 from qifc.circuits.passes.context import Context
 from qifc.circuits.passes.gates.cancel import cancelled
 from qifc.circuits.passes.gates.cuts import cuts
@@ -21,7 +22,19 @@ FITTED = 0.6  # about the share of a synthesised matrix's cost that is left afte
 def prepare(circuit: Circuit, context: Context) -> Circuit:
     if len(circuit.wires) - circuit.inputs < 4:
         return circuit
-    return rewrite(circuit, 0, thresholds.STATE_WIDTH, "prepare", _rebuilt, context)
+    circuit = rewrite(circuit, 0, thresholds.STATE_WIDTH, "prepare", _rebuilt, context)
+    is_sampled = not circuit.inputs and 0 < len(circuit.read) == len(circuit.outputs) < len(circuit.wires)
+    return min(circuit, _distribution(circuit, context), key=context.target.rank) if is_sampled else circuit
+
+
+def _distribution(circuit: Circuit, context: Context) -> Circuit:
+    """Where every output is only read, any state with the same chances will do, and it needs no environment."""
+    size = len(circuit.outputs)
+    if len(circuit.wires) > thresholds.STATE_WIDTH or 2**size > 4 * context.target.cost(circuit.ops):
+        return circuit
+    state = isometry(circuit.ops, [], [*circuit.outputs, *circuit.wires.difference(circuit.outputs)])
+    ops = state_ops(np.linalg.norm(state.reshape(2**size, -1), axis=1), range(size), context)
+    return circuit.but(body=cancelled(ops), outputs=tuple(range(size)), clean=())
 
 
 def _rebuilt(stretch: Stretch, context: Context) -> Rebuilt | None:
