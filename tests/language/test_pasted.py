@@ -106,3 +106,17 @@ def test_rounded_coefficients():
     with pytest.warns(qifc.QifWarning, match="rounded"):
         rounded = qifc.loads("qubits c, q; qif c { meas q; } with [0.707107, 0.707107]", language="qgcl")
     assert rounded.equiv(qifc.loads("qubits c, q; qif c { meas q; } with [sqrt(0.5), sqrt(0.5)]", language="qgcl"))
+
+
+@pytest.mark.filterwarnings("ignore::qifc.QifWarning")
+@pytest.mark.parametrize(
+    "state", [[0.6, -0.8], [0.6, 0.8], [0.6, 0.8j], [0.6 + 0j, -0.8], MATRICES["real"][0], MATRICES["complex"][0]]
+)
+def test_a_state_as_numpy_prints_it(state):
+    assert_close(qifc.loads(f"def main = ket[{np.array(state)}]").meaning().kraus.ravel(), state, 1e-7)
+
+
+@pytest.mark.filterwarnings("ignore::qifc.QifWarning")
+def test_a_stack_of_kraus_operators_as_numpy_prints_it():
+    kraus = MATRICES["complex"][:, :2].reshape(2, 2, 2)
+    assert_close(qifc.loads(f"channel N = kraus({kraus}) def main = N").meaning().matrix, choi(kraus), 1e-7)

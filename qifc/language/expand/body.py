@@ -10,6 +10,7 @@ from qifc.language.expand.packing import LONG, Packed, Unpack
 from qifc.language.expand.static import NUMBERS, Evaluator, Value, builtin_gate, wrong_count
 from qifc.language.expand.unknown import unknown_name
 from qifc.language.syntax import tree
+from qifc.language.syntax.static import amplitudes
 from qifc.support.diagnostics.error import Note, QifError
 from qifc.support.diagnostics.source import Span
 from qifc.support.limits import Limits
@@ -152,7 +153,7 @@ class BodyExpander:
         if item is None and name == "ket" and values and not isinstance(values[0], NUMBERS):
             if len(values) != 1:
                 raise wrong_count(name, ("amplitudes",), len(values), span)
-            return self._program.state(values[0], span)
+            return self._program.state(self._statics.value(amplitudes(node.indices[0])), span)
         if item is None or isinstance(item.syntax, tree.Param):
             is_register = any(local.startswith(name + "[") for local in self._scope)
             raise self._unknown(self._bound_name(node) if is_register else name, span)

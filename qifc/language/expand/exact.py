@@ -42,6 +42,8 @@ def as_preparation(value: Any, span: Span) -> Exact:
     if np.ndim(value) != 1 or len(value).bit_count() != 1:
         advice = "give one for each of the 2^n basis states of n qubits, as in `ket[[0.6, 0.8]]`"
         raise StaticFault("`ket` takes a list of 2^n amplitudes", advice)
+    if not np.any(value):
+        raise StaticFault("every amplitude of this state is 0", "the squared magnitudes must sum to 1")
     message = "this state is not normalised: its squared norm misses 1 by"
     with np.errstate(all="ignore"):
         norm = np.linalg.norm(value)

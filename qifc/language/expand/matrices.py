@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qifc.language.expand.arithmetic import StaticFault, integer
+from qifc.language.expand.arithmetic import StaticFault, integer, real
 from qifc.support.limits import Limits
 
 Array = NDArray[np.complex128]
@@ -82,6 +82,11 @@ def combine(symbol: str, left: Any, right: Any) -> Array:
         if symbol == "/" and not isinstance(right, np.ndarray):
             return _finite(left * (1 / right))
         if symbol == "^" and np.ndim(left) == 2 and left.shape[0] == left.shape[1]:
+            if real(right, "the exponent of a matrix") < 0:
+                raise StaticFault("the exponent of a matrix cannot be negative", "the inverse of a gate is `dagger(S)`")
+            if isinstance(right, float) and not right.is_integer():
+                root = "a root of a gate is a rotation by part of its angle, as `SX` and `RX[pi / 4]` are of `X`"
+                raise StaticFault(f"the exponent of a matrix must be an integer, but it is {right!r}", root)
             exponent = integer(right, "the exponent of a matrix")
             if 0 <= exponent < 2**32:
                 return _finite(np.linalg.matrix_power(left, exponent))

@@ -14,6 +14,7 @@ from qifc.support.limits import Limits
 NUMBERS = (int, float, complex)
 ON_MATRICES = ("kron", "dagger", "array", "nearest_unitary", "nearest_channel")
 INVERSES = ("adj", "dag", "inv", "inverse", "invert")  # what other languages call it
+CONTROLS = ("controlled", "control", "ctrl")
 Value = Any  # one of NUMBERS or a numpy array; numpy is not imported until a matrix appears
 
 
@@ -147,6 +148,8 @@ class Evaluator:
             return matrices.FUNCTIONS[name](values, self.limits)
         if name not in FUNCTIONS:
             advice = f"a gate takes its angles in square brackets: `{name}[…]`" if name in QUBITS else None
+            if name.lower() in CONTROLS:
+                advice = "control is written in a definition: `def G(c, y) = qif c { H y } else { y }`"
             advice = advice or did_you_mean("dagger" if name.lower() in INVERSES else name, [*FUNCTIONS, *ON_MATRICES])
             raise QifError("unknown-name", f"there is no static function `{name}`", node.span, help=advice)
         count, function = FUNCTIONS[name]

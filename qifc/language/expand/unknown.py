@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from qifc.language.core.gates import QUBITS
 from qifc.language.expand.modules import Item
-from qifc.language.expand.static import INVERSES
+from qifc.language.expand.static import CONTROLS, INVERSES
 from qifc.language.syntax import tree
 from qifc.support.diagnostics.error import Note, QifError, did_you_mean
 from qifc.support.diagnostics.source import Span
@@ -22,7 +22,7 @@ ALIASES = {
     "id": "I",
     "u3": "U",
 }
-CONTROLS = ("controlled", "control", "ctrl")
+GATES = {name.lower(): name for name in QUBITS}
 
 
 def unknown_name(
@@ -61,10 +61,14 @@ def unknown_name(
         advice = "the inverse of a gate or a pure definition is written `adjoint S`"
     elif name == "ket":
         advice = "`ket` takes a list of amplitudes, as in `ket[[0.6, 0.8]]`"
-    elif name.startswith("C") and name[1:] in QUBITS:
-        advice = _controlled(name[1:] + span.text.removeprefix(name) + span.source.text[span.end : span.end + 200])
     elif name.lower() in ALIASES:
         advice = f"did you mean `{ALIASES[name.lower()]}`?"
+    elif name.lower().endswith("dg") and name.lower() not in GATES and name.lower()[:-2] in GATES:
+        advice = f"write `adjoint {GATES[name.lower()[:-2]]}`"
+    elif re.fullmatch(r"(mc|c[0-9]+|cc+)(x|z|not|p)", name.lower()) and name.lower() not in GATES:
+        advice = "for more controls, nest `qif`s: `qif a { qif b { X y } else { y } } else { (b, y) }`"
+    elif name[0] in "Cc" and name.lower() not in GATES and (gate := GATES.get(name[1:].lower())) and _is_called(span):
+        advice = _controlled(gate + span.text.removeprefix(name) + span.source.text[span.end : span.end + 200])
     else:
         advice = did_you_mean(name, {*variables, *builtins, *user.scope.names()} - {user.syntax.name}) or (
             f"bind it first, as an argument or with `let {name} = …;`"
@@ -72,9 +76,16 @@ def unknown_name(
     return QifError("unknown-name", f"there is no `{name}` here", span, notes, advice)
 
 
+def _is_called(span: Span) -> bool:
+    """As a gate would be. A mistyped variable such as `cs` is not."""
+    return span.text[0] == "C" or span.source.text[span.end : span.end + 9].lstrip().startswith("(")
+
+
 def _controlled(text: str) -> str:
     """`text` starts with the gate, and may go on with the control and the target."""
-    parts = re.match(r"[\s(]*([\w']+(?:\[[^]]*\])?)\)?\s*(?:\(\s*([^,()]+),\s*([^()]+|\([^()]*\))\))?", text)
+    parts = re.match(
+        r"[\s(]*((?:adjoint\s+)?[\w']+(?:\[[^]]*\])?)\)?\s*(?:\(\s*([^,()]+),\s*([^()]+|\([^()]*\))\))?", text
+    )
     gate, control, target = parts.groups() if parts else (None, None, None)
     target = f"({target})" if target and "," in target and target[0] != "(" else target or "y"
     return f"control is written with `qif`: `qif {control or 'c'} {{ {gate or 'H'} {target} }} else {{ {target} }}`"

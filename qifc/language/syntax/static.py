@@ -79,6 +79,27 @@ def _finite(text: str, span: Span) -> complex:
     return value
 
 
+def printed(text: str, span: Span) -> Row:
+    """Numbers in nested brackets, with spaces between them."""
+    if not PADDED.sub("", text).strip("[] \t\n"):
+        text = PADDED.sub(r" \1\2", text)
+    rows: list[list[Static]] = [[]]
+    for token in re.findall(r"[][]|[^][\s]+", text):
+        if token == "[":
+            rows.append([])
+        else:
+            entry = Row(tuple(rows.pop()), span) if token == "]" else Number(_finite(token, span), span)
+            rows[-1].append(entry)
+    assert isinstance(rows[0][0], Row)
+    return rows[0][0]
+
+
+def amplitudes(node: Static) -> Static:
+    """In a ket, `[0.6 -0.8]` is two numbers."""
+    is_printed = re.fullmatch(r"\[\s*[-+0-9.eEij]+(\s+[-+][0-9.][-+0-9.eEij]*)+\s*\]", node.span.text)
+    return printed(node.span.text, node.span) if is_printed else node
+
+
 class StaticBuilder(Transformer[Token, Any]):
     """Builds nodes as the parser reduces, so no depth of nesting recurses. Methods are named after rules."""
 
@@ -103,13 +124,8 @@ class StaticBuilder(Transformer[Token, Any]):
             return Imaginary(_finite(text, span), span)
         return Number(_finite(text, span), span)
 
-    def grid(self, children: Children) -> Row:
-        span = self.span(children[0])
-        rows = re.findall(r"\[([^][]+)\]", children[0])
-        if not any(PADDED.sub("", row).strip() for row in rows):
-            rows = [PADDED.sub(r" \1\2", row) for row in rows]
-        numbers = [tuple([Number(_finite(entry, span), span) for entry in row.split()]) for row in rows]
-        return Row(tuple([Row(entries, span) for entries in numbers]), span)
+    def printed(self, children: Children) -> Row:
+        return printed(children[0], self.span(children[0]))
 
     def symbol(self, children: Children) -> Symbol:
         return Symbol(identifier(children[0]), (), self.span(children[0]))

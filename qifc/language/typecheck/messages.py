@@ -1,5 +1,6 @@
 """The type checker's diagnostics. Where a function takes a type last, a `Demand` supplies it."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from qifc.language.core import terms, types
@@ -49,6 +50,8 @@ def wrong_argument(term: terms.Apply, wanted: Type, found: Type) -> QifError:
         advice = "a bool is not a qubit; make one from it with `if b { |1> } else { |0> }`"
     elif isinstance(found, Tensor) and not isinstance(wanted, Tensor):
         advice = "take the tuple apart first, as in `let (a, b) = …;`; a `qif` also returns its control"
+    elif function in ("and", "or", "xor") and found.size > 2:
+        advice = f"it takes two, so nest it: `{function}(a, {function}(b, c))`"
     else:
         advice = f"give `{function}` a value of the type that it takes"
     first, second = _show(wanted, found)
@@ -68,6 +71,10 @@ def not_a_function(term: terms.Apply, found: Type) -> QifError:
         if isinstance(head(found), Tensor):
             parts = (term.function.function, term.function.argument, term.argument)
             advice = "pass the arguments as one tuple: `{}({}, {})`".format(*[part.span.excerpt() for part in parts])
+            more = re.match(r"( +(?!(in|then|else|def)\b)[\w']+)*", term.span.source.text[term.span.end :][:80])
+            advice = (
+                advice.removesuffix(")`") + "".join([f", {name}" for name in more[0].split()] if more else []) + ")`"
+            )
     message = f"this has type {_show(found)[0]}, so it cannot be applied to an argument"
     return QifError("type-mismatch", message, term.function.span, help=_missing_semicolon(term) or advice)
 
@@ -159,6 +166,10 @@ def used_twice(binder: terms.Binder, uses: list[Use], is_parameter: bool, found:
         advice = f"bind a second instance, as in `let {stem}2 = …;`, or refer to a `def`"
     elif first.source.text[max(0, first.start - 20) : first.start].rstrip().endswith("qif") and not loop:
         advice = f"`qif` holds its control and returns it, so use it after: `let ({name}, y) = qif {name} …;`"
+    elif re.search(r"\bmeas[\s(]*$", first.source.text[max(0, first.start - 20) : first.start]):
+        advice = (
+            f"`meas` uses its qubit up; to keep it, measure a copy: `let ({name}, m) = CX({name}, |0>);`, then `meas m`"
+        )
     elif loop:
         advice = (
             f"bind the result to the same name, as in `let {first.text} = H {first.text};`, so the next turn gets it"
