@@ -72,7 +72,7 @@ class Parsed:
     @property
     def files(self) -> list[Path]:
         """All that it was read from, which no output may replace."""
-        return [*([self.request.path] if self.request.path else []), *self.request.imports]
+        return [self.request.path or Path("/dev/stdin"), *self.request.imports]
 
     def declared(self) -> Defines:
         """Those of the request's defines that name a param here. Among several files, the rest are for the others."""

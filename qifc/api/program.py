@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -83,12 +83,18 @@ class Program:
         from qifc.circuits.forms.printer import show_tree
         from qifc.operational.dilation.printer import show_program
 
+        self._check_keywords(options)
         with self._guard():
             if known_stage(stage) == "core":
                 return self._front.core()
             if stage in ("unitary", "ir"):
                 return show_tree(self._tree) if stage == "ir" else show_program(self._front.dilate(self._limits))
             return self._back_end(stage, **options)
+
+    def _check_keywords(self, options: Mapping[str, Any]) -> None:
+        """Those of `compile`, also where nothing is compiled."""
+        if options:
+            self._target(**{name: value for name, value in options.items() if name not in ("optimise", "self_check")})
 
     def _back_end(self, stage: str, *, optimise: bool = True, self_check: str = "never", **options: Any) -> str:
         """Always unchecked, so that it shows a faulty pass at work rather than the fall-back."""
@@ -250,6 +256,7 @@ class Program:
         from qifc.output.pictures import circuits
 
         arguments.one_of(output, ("text", "mpl"), "output")
+        self._check_keywords(options)
         compiled = self.compile(**options) if arguments.one_of(view, VIEWS, "view") == "circuit" else None
         with self._guard():
             tree = self._tree

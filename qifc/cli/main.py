@@ -3,6 +3,7 @@
 import atexit
 import gc
 import signal
+import sys
 from typing import Any
 
 import click
@@ -60,4 +61,9 @@ def main() -> None:
     # One program makes millions of objects and little garbage, so collecting it, also at exit, only takes time.
     gc.disable()
     atexit.register(gc.freeze)
-    qifc(prog_name="qifc")
+    try:
+        qifc(prog_name="qifc")
+    except OSError as error:  # from printing the help or the version, which happens before any command
+        sys.stdout = None
+        report(QifError("io", f"cannot write to standard output: {(error.strerror or str(error)).lower()}"))
+        sys.exit(1)

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import functools
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,16 @@ from qifc.support.limits import Limits
 
 Command = Callable[..., Any]
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+
+class _Output(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, context: click.Context | None) -> Any:
+        if str(value).endswith(("/", os.sep)) and not os.path.isdir(value):  # `Path` would drop the slash
+            self.fail(f"`{value}` names a folder, not a file", param, context)
+        return super().convert(value, param, context)
+
+
+OUTPUT = _Output(path_type=Path, allow_dash=True, readable=False)
 
 
 def _assignments(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:

@@ -13,7 +13,7 @@ ACL = "system.posix_acl_access"
 
 
 def save(path: Path, data: bytes) -> None:
-    if (descriptor := _descriptor(path)) is not None:
+    if (descriptor := descriptor_of(path)) is not None:
         with open(descriptor, "wb", closefd=False) as stream:
             stream.write(data)
         return
@@ -34,7 +34,7 @@ def save(path: Path, data: bytes) -> None:
         _overwrite(file.fileno(), data, old.st_size)
 
 
-def _descriptor(path: Path) -> int | None:
+def descriptor_of(path: Path) -> int | None:
     """The descriptor of this process that a name such as /dev/stdout stands for. Opening it anew would truncate it."""
     for _ in range(MAX_LINKS):
         place = os.path.join(os.path.realpath(path.parent), path.name)

@@ -107,6 +107,9 @@ class Meaning:
     def to_choi(self) -> Choi:
         from qiskit.quantum_info import Choi
 
+        self._require("a Choi matrix", "state", "channel")
+        if self.kind == "state":  # a channel without inputs, which Qiskit cannot convert
+            return Choi(self.to_density_matrix().data, input_dims=1, output_dims=len(self.matrix))
         return Choi(self.to_kraus())
 
     def __str__(self) -> str:

@@ -3,6 +3,7 @@
 import inspect
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -77,3 +78,20 @@ def test_numbers_as_other_libraries_have_them():
     result = program.compile(optimise=0).results({1: 10, np.int64(2): 5.0, "0x1": np.int32(1), "1 11": 2})
     assert (result.shots, result.counts) == (18, {"01": 5, "10": 11, "11": 2})
     assert "shots: 0" in repr(program.compile().results({"00": 0}))
+
+
+def test_keywords_are_checked_also_where_nothing_is_compiled():
+    program = qifc.loads(TEXT)
+    for call in (partial(program.emit, "core"), partial(program.draw, view="boxes")):
+        with pytest.raises(ValueError, match="basis"):
+            call(basis=3)
+
+
+def test_what_other_libraries_give_and_take():
+    assert (
+        qifc.loads(TEXT)
+        .compile(basis=["rz", "sx", "cz", "measure", "barrier", "if_else", "for_loop"])
+        .stats()["two_qubit"]
+        == 1
+    )
+    assert qifc.loads("def main = |01>").meaning().to_choi().data[2, 2] == 1

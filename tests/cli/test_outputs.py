@@ -111,3 +111,24 @@ def test_as_another_user(write, tmp_path, monkeypatch, folder, mode, after):
     )
     subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert (path.read_text(), path.stat().st_uid, os.listdir()) == (after, 0, ["a"])
+
+
+def test_dev_stdout_is_like_a_dash(shell, write):
+    write("p.qif", "param t = 0 def main = RY[t] |0>")
+    for command in ("sweep p.qif --over t=0:1:2", "draw p.qif"):
+        assert shell(f"qifc {command} -o /dev/stdout").stdout == shell(f"qifc {command} -o -").stdout != ""
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("qifc compile a.qif -o folder/", "names a folder"),
+        ("qifc compile - -o a.qif < a.qif", "is an input"),
+        ("qifc sweep a.qif --over t=0:1:2 -o x.svg --plot ./x.svg", "the same file"),
+        ("qifc --help > /dev/full", "error[io]"),
+    ],
+)
+def test_outputs_that_are_refused(shell, tmp_path, script, words):
+    errors = shell(script).stderr
+    assert words in errors and "Traceback" not in errors
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.qif", TEXT)]

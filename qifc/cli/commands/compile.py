@@ -14,7 +14,14 @@ from qifc.api.loading import STDIO, Reading
 from qifc.api.program import Program
 from qifc.cli import outputs
 from qifc.cli.batch import Batch, Outcome, SourceFile
-from qifc.cli.options import PATH, batch_options, compile_options, format_option, reading_options, self_check_option
+from qifc.cli.options import (
+    OUTPUT,
+    batch_options,
+    compile_options,
+    format_option,
+    reading_options,
+    self_check_option,
+)
 from qifc.cli.terminal import say, shown
 from qifc.support.diagnostics.error import QifError
 
@@ -46,7 +53,7 @@ def _destination(source: SourceFile, folder: Path, form: str) -> Path:
 
 @click.command("compile")
 @batch_options
-@click.option("-o", "--output", type=PATH, metavar="FILE", help="Where to write; standard output by default.")
+@click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Where to write; standard output by default.")
 @click.option("--out-dir", type=click.Path(path_type=Path), metavar="DIR", help="Write one file for each input here.")
 @compile_options
 @self_check_option

@@ -9,13 +9,14 @@ import click
 from qifc.api.choices import VIEWS
 from qifc.api.loading import STDIO, Reading, checked, parse
 from qifc.cli import outputs
-from qifc.cli.options import PATH, compile_options, picture_of, reading_options
+from qifc.cli.options import OUTPUT, PATH, compile_options, picture_of, reading_options
+from qifc.cli.saving import descriptor_of
 from qifc.cli.terminal import say
 
 
 @click.command()
 @click.argument("file", type=PATH)
-@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write .svg, .png, .pdf or .txt.")
+@click.option("-o", "--output", type=OUTPUT, metavar="FILE", help="Write .svg, .png, .pdf or .txt.")
 @click.option(
     "--view",
     type=click.Choice(VIEWS),
@@ -26,7 +27,7 @@ from qifc.cli.terminal import say
 @reading_options
 def draw(file: Path, output: Path | None, view: str, options: dict[str, Any], reading: Reading) -> None:
     """Draw a program's circuit, as text by default."""
-    as_text = output is None or output == STDIO or output.suffix.lower() == ".txt"
+    as_text = output is None or output == STDIO or output.suffix.lower() == ".txt" or descriptor_of(output) is not None
     picture = None if as_text else picture_of(output, "-o")
     parsed = parse(reading.request(file))
     program = checked(parsed)

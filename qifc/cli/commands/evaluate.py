@@ -10,6 +10,7 @@ import click
 from qifc.api.loading import STDIO, Reading, checked, parse
 from qifc.cli import outputs
 from qifc.cli.options import (
+    OUTPUT,
     PATH,
     input_option,
     json_option,
@@ -28,7 +29,7 @@ MATRIX_WIRES = 12  # with more, the matrix is given as Kraus operators
 @click.argument("file", type=PATH)
 @input_option
 @json_option
-@click.option("-o", "--output", type=PATH, metavar="FILE.npy", help="Save the matrix for numpy.")
+@click.option("-o", "--output", type=OUTPUT, metavar="FILE.npy", help="Save the matrix for numpy.")
 @reading_options
 def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, reading: Reading) -> None:
     """Print the exact meaning of a program."""

@@ -9,7 +9,7 @@ import click
 from qifc.api.choices import METHODS, Noise
 from qifc.api.loading import Reading, checked, parse
 from qifc.cli import outputs
-from qifc.cli.options import PATH, input_option, json_option, picture_of, reading_options, self_check_option
+from qifc.cli.options import OUTPUT, PATH, input_option, json_option, picture_of, reading_options, self_check_option
 from qifc.cli.terminal import abruptly, progress_bar, say
 
 
@@ -31,7 +31,7 @@ def _noise(context: click.Context, option: click.Parameter, text: str | None) ->
 @click.option(
     "--noise", metavar="1Q,2Q,READOUT", callback=_noise, help="Error rates, as in 0.001,0.01,0.02 or 2q=0.01."
 )
-@click.option("--plot", type=PATH, metavar="FILE", help="Draw the histogram as .svg, .png or .pdf.")
+@click.option("--plot", type=OUTPUT, metavar="FILE", help="Draw the histogram as .svg, .png or .pdf.")
 @self_check_option
 @reading_options
 def run(

@@ -1,6 +1,7 @@
 """`qifc sweep`"""
 
 import gc
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,12 +11,14 @@ from qifc.api.choices import METRICS
 from qifc.api.loading import STDIO, Reading, parse
 from qifc.cli import outputs
 from qifc.cli.options import (
+    OUTPUT,
     PATH,
     input_option,
     jobs_option,
     picture_of,
     reading_options,
 )
+from qifc.cli.saving import descriptor_of
 from qifc.cli.terminal import progress_bar, report, say
 
 
@@ -36,8 +39,8 @@ from qifc.cli.terminal import progress_bar, report, say
     help="A figure to find; probabilities by default.",
 )
 @input_option
-@click.option("-o", "--output", type=PATH, metavar="FILE.csv", help="Write the table as CSV.")
-@click.option("--plot", type=PATH, metavar="FILE", help="Draw it as .svg, .png or .pdf.")
+@click.option("-o", "--output", type=OUTPUT, metavar="FILE.csv", help="Write the table as CSV.")
+@click.option("--plot", type=OUTPUT, metavar="FILE", help="Draw it as .svg, .png or .pdf.")
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask cluster.")
 @reading_options
@@ -59,6 +62,8 @@ def sweep(
         axes = parse_axes(over, reading.limits)
     except ValueError as error:
         raise click.BadParameter(str(error), param_hint="--over") from None
+    if output and plot and os.path.realpath(output) == os.path.realpath(plot):
+        raise click.UsageError("-o and --plot name the same file")
     picture = picture_of(plot, "--plot")
     parsed = parse(reading.request(file))
     for path in filter(None, (output, plot)):
@@ -81,7 +86,7 @@ def sweep(
         outputs.write(output, table.csv().encode(), parsed.files)
     if picture:
         outputs.write(picture.path, picture.of_table(table, parsed.request.source.name), parsed.files)
-    if output != STDIO:
+    if output is None or (output != STDIO and descriptor_of(output) != 1):
         say(table)
     return 1 if errors else 0
 

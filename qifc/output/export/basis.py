@@ -22,6 +22,7 @@ def _on(*qubits: int) -> Callable[..., Named]:
     return lambda name, *angles: Named(name, angles, qubits)
 
 
+NOT_GATES = ("barrier", "box", "break_loop", "continue_loop", "for_loop", "if_else", "switch_case", "while_loop")
 first, second, both = _on(0), _on(1), _on(0, 1)
 # Qiskit's library leads from these entangling gates to CX, but not back. Each identity has its phase.
 ENTANGLERS = [
@@ -59,7 +60,7 @@ def _identities() -> EquivalenceLibrary:
 def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
     """The first of the listings that exact identities can rewrite. `transpile` would fall back on approximation."""
     for name in basis:
-        if name not in standard_gates():
+        if name not in standard_gates() and name not in NOT_GATES:
             advice = did_you_mean(name, standard_gates()) or "use Qiskit's names, as in `--basis u,cx`"
             raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
     gates, library = sorted({*basis, "measure", "reset", "if_else"}), _identities()
@@ -71,5 +72,7 @@ def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
     for listing in listings:
         with suppress(QiskitError):
             return relisted(PassManager(passes).run(to_circuit(listing)), listing)
-    advice = "any circuit fits a basis with all one-qubit gates and an entangling one, such as `u,cx` or `rz,sx,cz`"
+    advice = (
+        "any circuit fits a basis with all one-qubit gates and an entangling one on two, such as `u,cx` or `rz,sx,cz`"
+    )
     raise QifError("basis", f"found no exact way to write the circuit in `{','.join(basis)}`", help=advice)
