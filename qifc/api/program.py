@@ -74,9 +74,8 @@ class Program:
         inputs, result = self._signature
         exact = self._front.coherent and not measure
         promise = Promise(self._front.channel, inputs, types.wires(result), measure, exact)
-        return SelfCheck(
-            arguments.one_of(mode, SELF_CHECKS, "self_check"), promise, self._limits, self._request.source.name
-        )
+        arguments.one_of(mode, SELF_CHECKS, "self_check")
+        return SelfCheck(mode, promise, self._limits, self._request.source.name)
 
     def emit(self, stage: str, **options: Any) -> str:
         """A stage as text: "core", "unitary" or "ir"; or, with the keywords of `compile`, "passes" or "after:NAME"."""
@@ -193,8 +192,10 @@ class Program:
         from qifc.output.running.plan import Job
         from qifc.output.running.result import decode
 
-        shots, seed = arguments.whole(shots, "shots", 1), None if seed is None else arguments.whole(seed, "seed", 0)
-        method = None if method is None else arguments.one_of(method, ("automatic", *METHODS), "method")
+        shots = arguments.whole(shots, "shots", 1)
+        seed = None if seed is None else arguments.whole(seed, "seed", 0)
+        if method is not None and arguments.one_of(method, ("automatic", *METHODS), "method") == "automatic":
+            method = None
         dynamic = None if dynamic is None else arguments.flag(dynamic, "dynamic")
         rates = Noise() if noise is None else Noise(*arguments.rates(noise)).checked()
         if not (progress is None or callable(progress)):
@@ -204,9 +205,7 @@ class Program:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             kets = "0" * len(wires) if input is None else parse_kets(input, wires)
-            job = Job(
-                self._tree, kets, self._bools, shots, None if method == "automatic" else method, any(rates), dynamic
-            )
+            job = Job(self._tree, kets, self._bools, shots, method, any(rates), dynamic)
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.output.running.aer import sample

@@ -20,6 +20,7 @@ THIN_WINDOWS = ((3, 3), (4, 4))
 # Numerical searches
 FIT_WIDTH = 5  # wires; a step of the search takes 16 times as long with each one more
 REFIT_BUDGET, THIN_BUDGET = 1_500_000, 250_000  # estimated microseconds, for one compilation
+REFIT_GATES = 20_000  # in a longer circuit, the budget would be spent on a negligible part
 THIN_COST = 150  # in a dearer circuit, the few gates that `thin` saves are not worth its time
 
 # Pauli networks
@@ -37,10 +38,11 @@ TABLEAU_BEAM, TABLEAU_EFFORT = 128, 3_000  # its widest beam; and microseconds, 
 PATHS, NESTING = 1024, 10  # more paths, or deeper qifs, are split: the outer levels are compiled one by one
 SEARCHED_PATHS = 16  # with more, only the outermost qif tries them all at once
 SCHEDULED_PATHS = 128  # with more, no schedule of them all is good, and a table is all that is tried
-CHAINED_GATES = 4  # so few, under deeper qifs than that, simply get all the controls
+CHAINED_GATES = 4  # so few gates, under qifs deeper than NESTING, simply get all the controls
 TABLE_SELECTS = 10  # a table has an entry for each of their values
 FRAMED_NESTING, FRAME_PROMISE = 2, 3  # `frame` is tried this deep, if it starts at most this many times as dear
 FINALISTS, FINALIST_GATES = 3, 400  # this many options, if this short, are tidied before they are compared
+FINALIST_COST = 1.5  # times the cheapest option's; tidying seldom closes a wider gap
 ESTIMATED_CONTROL = 20  # a piece this dear has the cost of its controlled form estimated: building it is often in vain
 ALIGNED_GATES = 1500  # in a branch; aligning two takes quadratic time
 ELIMINATED_WIRES = 200  # of a network of CX; elimination takes quadratic time

@@ -88,11 +88,9 @@ class Prices(NamedTuple):
                 total += sum(map(self.gate, run))
                 continue
             if (shared := shared_controls(run)) > thresholds.LADDER:
-                total += 2 * self.conjunction * (shared - 2)
-                total += self.of(
-                    [op._replace(controls=op.controls[shared - 2 :]) if takes_part(op, run[0]) else op for op in run],
-                    scratch=True,
-                )
+                folds = shared - 2
+                inner = [op._replace(controls=op.controls[folds:]) if takes_part(op, run[0]) else op for op in run]
+                total += 2 * self.conjunction * folds + self.of(inner, scratch=True)
                 continue
             values = [op.controls[1][1] for op in run if takes_part(op, run[0])]
             flag = ((-2 - len(run[0].controls), 1),)

@@ -2,23 +2,17 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 
 from qifc.circuits import thresholds
-from qifc.circuits.forms.blocks import Piece, Region
+from qifc.circuits.forms.blocks import Region
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.ops import Op
-from qifc.circuits.passes.branches.control import controlled_piece, estimate
 from qifc.circuits.passes.branches.frame import framed, rotations_in
-from qifc.circuits.passes.branches.guards import Transitions
 from qifc.circuits.passes.branches.mixture import mixture
-from qifc.circuits.passes.branches.paths import Compiler, Option, Path, Use, paths_of, selects_of
-from qifc.circuits.passes.branches.route import Infeasible, Router
-from qifc.circuits.passes.branches.schedule import Slot, lockstep, supersequence
+from qifc.circuits.passes.branches.paths import Compiler, Option, Path, Use, paths_of
+from qifc.circuits.passes.branches.planner import Planner
 from qifc.circuits.passes.branches.share import by_layers, gatewise, shared
 from qifc.circuits.passes.branches.table import tables
-from qifc.circuits.passes.branches.whole import from_matrices
 from qifc.circuits.passes.order import CANCEL, LOWERING, NETWORK, RELATIVE, TIDY
 
 
@@ -27,9 +21,7 @@ class Chooser:
         self._compiler = compiler
         self._context = compiler.context
         self._target = compiler.context.target
-        self._swap = self._target.controlled_swap
-        self._controlled: dict[tuple[Piece, bool], list[Op]] = {}
-        self._costs: dict[Piece, int] = {}
+        self._planner = Planner(compiler.context)
         self._level = 0  # how many regions are waiting for the one being compiled
 
     def choose(self, region: Region) -> tuple[Circuit, Circuit | None]:
@@ -62,7 +54,7 @@ class Chooser:
         if options and len(paths) > thresholds.SEARCHED_PATHS:
             return True
         if len(paths) <= (thresholds.SEARCHED_PATHS if self._level else thresholds.SCHEDULED_PATHS):
-            self._propose(region, paths, options)
+            options += self._planner.options(region, paths, self._least(options))
         # Where many paths only reorder the same calls, compiling the inner regions apart takes long and never wins.
         calls = {frozenset(Counter([use.piece for use in path.uses]).items()) for path in paths}
         return bool(options) and len(paths) > 4 and len(calls) == 1
@@ -72,8 +64,7 @@ class Chooser:
         context, target = self._context, self._target
         untidied = [_untidied(path) for path in arms]
         layers = by_layers(region, untidied) if context.allows("layers", rebuilds=True) else None
-        is_inner_level = self._level and not options and (region.inputs == 1 or region.ports > 3)
-        if layers is not None and is_inner_level and target.cost(layers.ops) <= 2 ** (region.ports + 1):
+        if layers is not None and not options and self._is_inner_layer(region, layers):
             options.append(Option("layers", layers))
             return layers  # the outermost region will try the other ways
         found = list(shared(region, arms, target)) if context.allows("share") else [gatewise(region, arms)]
@@ -82,9 +73,14 @@ class Chooser:
         options += [Option("share", context.run([RELATIVE], circuit)) for circuit in found]
         options += [Option("layers", layers)] if layers else []
         if region.depth <= thresholds.NESTING and self._least(options):
-            self._propose(region, arms, options)
+            options += self._planner.options(region, arms, self._least(options))
         options += self._framed(region, arms, self._least(options))
         return layers if layers and target.cost(layers.ops) <= target.cost(found[-1].ops) else found[-1]
+
+    def _is_inner_layer(self, region: Region, layers: Circuit) -> bool:
+        """Of a tree of rotations, as in state preparation: it is fresh or wide, and has no more than their CX."""
+        is_tree = self._target.cost(layers.ops) <= 2 ** (region.ports + 1)
+        return self._level > 0 and is_tree and (region.inputs == 1 or region.ports > 3)
 
     def _framed(self, region: Region, arms: Sequence[Path], least: int) -> Iterator[Option]:
         context, bound = self._context, thresholds.FRAME_PROMISE * least
@@ -105,7 +101,7 @@ class Chooser:
         context, target = self._context, self._target
         options = sorted(options, key=lambda option: target.rank(option.circuit))[: thresholds.FINALISTS]
         least = self._least(options[:1])
-        close = [option for option in options if target.cost(option.circuit.ops) <= 1.5 * least]
+        close = [option for option in options if target.cost(option.circuit.ops) <= thresholds.FINALIST_COST * least]
         if len(close) > 1 and all(len(option.circuit.ops) <= thresholds.FINALIST_GATES for option in close):
             tidied = [(option, context.run(TIDY, option.circuit)) for option in close]
             return min(tidied, key=lambda entry: target.rank(context.run(LOWERING, entry[1])))
@@ -122,69 +118,6 @@ class Chooser:
         arms = self._paths(region, nested=False)
         assert arms is not None
         return arms
-
-    def _propose(self, region: Region, paths: Sequence[Path], options: list[Option]) -> None:
-        """Adds what the paths allow, leaving out what is plainly dearer than an option already there."""
-        best = self._least(options)
-        transitions = Transitions(paths, self._target) if self._target.ancillas else None
-        for slots in self._schedules(region, paths):
-            for uncontrolled in self._routings(region, paths, slots):
-                if sum([self._price(slot, paths, uncontrolled) for slot in slots]) <= 1.1 * best + 2 * self._swap:
-                    with suppress(Infeasible):
-                        circuit = Router(region, paths, transitions, self._control).run(slots, uncontrolled)
-                        options.append(Option("route" if uncontrolled else "schedule", circuit))
-                        best = min(best, self._target.cost(circuit.ops))
-        options += from_matrices(region, paths, self._context, best)
-
-    def _price(self, slot: Slot, paths: Sequence[Path], uncontrolled: set[Piece]) -> float:
-        piece, *others = dict.fromkeys([use.piece for use in slot.values()])
-        if others:
-            worst = self._target.generic(len(selects_of(paths)), piece.inputs, piece.width)
-            return worst / 2 if piece.width <= 2 else worst
-        return piece.cost if len(slot) == len(paths) or piece in uncontrolled else self._control_cost(piece)
-
-    def _control(self, piece: Piece, *, clean: bool) -> list[Op]:
-        clean = clean or piece.inputs == piece.width
-        if (piece, clean) not in self._controlled:
-            self._controlled[piece, clean] = controlled_piece(piece, self._context, clean=clean)
-        return self._controlled[piece, clean]
-
-    def _control_cost(self, piece: Piece) -> int:
-        if piece not in self._costs:
-            if piece.cost < thresholds.ESTIMATED_CONTROL:
-                self._costs[piece] = self._target.cost(self._control(piece, clean=False))
-            else:
-                self._costs[piece] = estimate(piece, self._target)
-        return self._costs[piece]
-
-    def _schedules(self, region: Region, paths: Sequence[Path]) -> list[list[Slot]]:
-        def in_place(use: Use) -> Hashable:
-            return use.piece, tuple([min(thread, region.inputs) for thread in use.threads])
-
-        def if_it_pays(use: Use) -> Hashable:
-            saving = self._control_cost(use.piece) - use.piece.cost
-            return use.piece if saving > self._swap * use.piece.inputs else in_place(use)
-
-        found: list[list[Slot] | None] = []
-        if self._context.allows("schedule") or self._context.allows("route"):
-            keys: list[Callable[[Use], Hashable]] = [lambda use: use.piece, if_it_pays, in_place]
-            uses = [use for path in paths for use in path.uses]
-            distinct = {len({key(use) for use in uses}): key for key in keys}
-            found += [supersequence(paths, key, self._control_cost) for key in distinct.values()]
-        if self._context.allows("multiplex", rebuilds=True):
-            found.append(lockstep(paths))
-        return [slots for index, slots in enumerate(found) if slots is not None and slots not in found[:index]]
-
-    def _routings(self, region: Region, paths: Sequence[Path], slots: list[Slot]) -> list[set[Piece]]:
-        """Which pieces to run on blanks rather than control: none, or those for which it may pay."""
-        if not (region.free and self._target.ancillas and self._context.allows("route")):
-            return [set()]
-        partial = {use.piece for slot in slots if len(slot) < len(paths) for use in slot.values()}
-        if not region.classical:
-            runs = [[use.piece for use in path.uses] for path in paths]
-            partial = {piece for piece in partial if len({run.count(piece) for run in runs}) == 1}
-        dear = {piece for piece in partial if self._control_cost(piece) > piece.cost + self._swap * piece.inputs}
-        return [dear, set()] if dear else [set()]
 
 
 def _kept(circuit: Circuit, region: Region) -> Circuit:

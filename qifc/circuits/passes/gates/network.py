@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
@@ -17,11 +16,7 @@ from qifc.circuits.synthesis.pauli.steering import Taste
 # No one taste suits every circuit. Each is a discount, a power and the tableau's share.
 TASTES = (Taste(0.4, 0.15, 3), Taste(0.1, 1, 3), Taste(0.5, 1, 1.5))
 BEAMS = (1, 8, 32)
-
-
-class _Found(NamedTuple):
-    ops: list[Op]
-    places: list[int]  # where each wire's value ends
+STEP, STATE = 150, 30  # estimated microseconds for a move of the search, and for each state of its beam
 
 
 def network(circuit: Circuit, context: Context) -> Circuit:
@@ -32,22 +27,27 @@ def network(circuit: Circuit, context: Context) -> Circuit:
     for segment in _segments(lowered.ops):
         wires = sorted({wire for op in segment for wire in op.wires})
         local = moved(segment, {wire: index for index, wire in enumerate(wires)})
-        spelt = _spelt_out(local, len(wires))
-        found = None if spelt is None else _search(spelt, len(wires), context, pinned=circuit.pinned)
         homes = [place[wire] for wire in wires]
-        if found is None or context.target.cost(found.ops) >= context.target.cost(local):
-            ops += moved(local, homes)
-            continue
-        before = Circuit(spelt or (), len(wires), tuple(range(len(wires))))
-        context.record("network", before, before.but(body=found.ops, outputs=tuple(found.places)), same_rotations=True)
-        ops, changed = ops + moved(found.ops, homes), True
-        for wire, end in zip(wires, found.places, strict=True):
-            place[wire] = homes[end]
+        found = _cheaper(local, len(wires), context, pinned=circuit.pinned)
+        ops += moved(local if found is None else found.ops, homes)
+        if found is not None:
+            changed = True
+            for wire, end in zip(wires, found.outputs, strict=True):
+                place[wire] = homes[end]
     if not changed:
         return circuit
     ops += _clean_wires_off_inputs(lowered, place)
     outputs, clean = (tuple([place[wire] for wire in wires]) for wires in (lowered.outputs, lowered.clean))
     return lowered.but(body=ops, outputs=outputs, clean=clean)
+
+
+def _cheaper(ops: list[Op], width: int, context: Context, *, pinned: bool) -> Circuit | None:
+    spelt = _spelt_out(ops, width)
+    found = None if spelt is None else _search(spelt, width, context, pinned=pinned)
+    if found is None or context.target.cost(found.ops) >= context.target.cost(ops):
+        return None
+    context.record("network", found.but(body=spelt, outputs=tuple(range(width))), found, same_rotations=True)
+    return found
 
 
 def _clean_wires_off_inputs(circuit: Circuit, place: list[int]) -> Iterator[Op]:
@@ -88,7 +88,7 @@ def _cx(ops: Sequence[Op]) -> int:
     return sum([bool(op.controls) for op in ops])
 
 
-def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> _Found | None:
+def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> Circuit | None:
     """One quick attempt, and if that comes close, as many more as the budget allows."""
     if context.spent["network in vain"] > thresholds.NETWORK_BUDGET:
         return None
@@ -98,7 +98,7 @@ def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> _Fo
     account, budget = ("parts", thresholds.NETWORK_BUDGET // 3) if pinned else ("whole", thresholds.NETWORK_BUDGET)
     for beam, taste, backwards in product(BEAMS, TASTES if forwards.strings else TASTES[:1], (False, True)):
         effort = beam * thresholds.TABLEAU_EFFORT
-        work = effort + bound * (150 + beam * (30 + width)) * bool(forwards.strings)  # in microseconds
+        work = effort + bound * (STEP + beam * (STATE + width)) * bool(forwards.strings)
         hopeless = bound >= given - 1 and taste != TASTES[0]
         if best is not None and (hopeless or context.spent[f"network: {account}"] + work > budget):
             break
@@ -116,10 +116,10 @@ def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> _Fo
     return _written(best[0], backwards=best[1])
 
 
-def _written(found: Network, *, backwards: bool) -> _Found:
+def _written(found: Network, *, backwards: bool) -> Circuit:
     ops, places = found.ops(), found.places()
     if not backwards:
-        return _Found(ops, places)
+        return Circuit(ops, len(places), tuple(places))
     # The inverse takes each input from the wire where the network left it.
     home = {place: wire for wire, place in enumerate(places)}
-    return _Found(moved(inverse(ops), home), [home[wire] for wire in range(len(places))])
+    return Circuit(moved(inverse(ops), home), len(places), tuple([home[wire] for wire in range(len(places))]))

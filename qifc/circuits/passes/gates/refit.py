@@ -20,7 +20,7 @@ from qifc.support.linalg import Array
 
 def refit(circuit: Circuit, context: Context) -> Circuit:
     """Gives dense stretches the fewest CX that any matrix of their size needs."""
-    if len(circuit.ops) > 10 * thresholds.LONG:
+    if len(circuit.ops) > thresholds.REFIT_GATES:
         return circuit
     if (whole := refit_whole(circuit, context)) is not circuit:
         return whole
