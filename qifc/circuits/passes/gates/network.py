@@ -73,7 +73,7 @@ def _segments(ops: Sequence[Op]) -> Iterator[Sequence[Op]]:
 def _spelt_out(ops: list[Op], width: int) -> list[Op] | None:
     """With each rotation a gate of its own, so that it is the same read backwards. None if there is little to gain."""
     given, spelt = _cx(ops), list[Op]()
-    if given < max(width + 1, thresholds.NETWORK_LEAST):
+    if width <= 2 or given < max(width + 1, thresholds.NETWORK_LEAST):
         return None
     rotations = thresholds.ROTATIONS_PER_CX * given + 3 * width
     for op in ops:
@@ -93,6 +93,8 @@ def _search(ops: list[Op], width: int, context: Context, *, pinned: bool) -> Cir
     if context.spent["network in vain"] > thresholds.NETWORK_BUDGET:
         return None
     given, forwards = _cx(ops), Rotations(width, ops)
+    if width <= thresholds.FIT_WIDTH and len(forwards.strings) > 4 ** (width + 1):
+        return None  # far more angles than its matrix has, so rebuilding that wins
     sources, best, bound = [forwards], None, int(thresholds.NETWORK_PROMISE * given) + 1
     # The parts of a program share a smaller budget, since the whole is searched again.
     account, budget = ("parts", thresholds.NETWORK_BUDGET // 3) if pinned else ("whole", thresholds.NETWORK_BUDGET)
