@@ -5,9 +5,9 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import costs, times
+from benchmarks import algorithms, costs, times
 
-PARTS = ("cost", "compile", "run", "eval")
+PARTS = ("cost", "algorithms", "growth", "compile", "run", "eval")
 
 
 @click.command()
@@ -17,8 +17,12 @@ PARTS = ("cost", "compile", "run", "eval")
 def main(only: tuple[str, ...], tket: bool, repeats: int) -> None:
     print("| figure | qifc | peer | ratio |\n|---|---|---|---|")
     with TemporaryDirectory() as folder:
-        timed = (part(Path(folder), repeats) for part in (times.compiling, times.running, times.evaluating))
-        for name, rows in zip(PARTS, (costs.rows(tket), *timed), strict=True):
+        scratch = Path(folder)
+        timed = (
+            part(scratch, repeats) for part in (algorithms.growth, times.compiling, times.running, times.evaluating)
+        )
+        parts = costs.rows(tket), algorithms.rows(scratch, repeats, tket=tket), *timed
+        for name, rows in zip(PARTS, parts, strict=True):
             for row in rows if name in (only or PARTS) else ():
                 print(f"| {' | '.join(row)} |", flush=True)
 

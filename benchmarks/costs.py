@@ -20,6 +20,12 @@ def _size(circuit: QuantumCircuit) -> str:
     return f"{circuit.count_ops().get('cx', 0)} CX, depth {circuit.depth()}, {circuit.num_qubits} qubits"
 
 
+def after_qiskit(circuit: QuantumCircuit) -> QuantumCircuit:
+    return transpile(
+        circuit, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0, qubits_initially_zero=False
+    )
+
+
 def _with_tket(circuit: QuantumCircuit) -> int:
     from pytket.passes import FullPeepholeOptimise
     from pytket.qasm import circuit_from_qasm_str
@@ -35,9 +41,7 @@ def rows(tket: bool) -> Iterator[Row]:
         program = qifc.load(path)
         ours = program.compile(measure=False, basis="u,cx").circuit
         literal = program.compile(measure=False, optimise=False).circuit
-        theirs = transpile(
-            literal, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0, qubits_initially_zero=False
-        )
+        theirs = after_qiskit(literal)
         count, peer = ours.count_ops()["cx"], theirs.count_ops()["cx"]
         text = f"Qiskit {_size(theirs)}" + (f"; TKET {_with_tket(theirs)} CX" if tket else "")
         if path.stem in BASELINE:

@@ -13,7 +13,7 @@ import os, subprocess, sys, time
 start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss)
+print(time.perf_counter() - start, usage.ru_maxrss, usage.ru_utime + usage.ru_stime)
 sys.exit(status != 0)
 """
 
@@ -21,6 +21,7 @@ sys.exit(status != 0)
 class Usage(NamedTuple):
     seconds: float
     mib: float
+    cpu: float
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.mib:.0f} MiB"
@@ -28,8 +29,8 @@ class Usage(NamedTuple):
 
 def _once(command: Sequence[object]) -> Usage:
     report = subprocess.run([sys.executable, "-c", LAUNCHER, *map(str, command)], stdout=subprocess.PIPE, check=True)
-    seconds, peak = map(float, report.stdout.split())
-    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    seconds, peak, cpu = map(float, report.stdout.split())
+    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), cpu)
 
 
 def side_by_side(commands: Sequence[Sequence[object]], repeats: int) -> list[Usage]:
