@@ -16,7 +16,7 @@ from qifc.cli.commands.evaluate import evaluate
 from qifc.cli.commands.run import run
 from qifc.cli.commands.sweep import sweep
 from qifc.cli.commands.verify import verify
-from qifc.cli.terminal import internal, report, say, stand_in_for_closed_stderr, tolerate_any_encoding
+from qifc.cli.terminal import abandon_stdout, internal, report, say, stand_in_for_closed_stderr, tolerate_any_encoding
 from qifc.support.diagnostics.error import QifError
 from qifc.version import VERSION
 
@@ -64,6 +64,5 @@ def main() -> None:
     try:
         qifc(prog_name="qifc")
     except OSError as error:  # from printing the help or the version, which happens before any command
-        sys.stdout = None
-        report(QifError("io", f"cannot write to standard output: {(error.strerror or str(error)).lower()}"))
+        report(abandon_stdout(error))
         sys.exit(1)

@@ -65,8 +65,12 @@ def standard_output() -> Iterator[TextIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        sys.stdout = None  # or Python would try again as it exits, and print a traceback
-        raise QifError("io", f"cannot write to standard output: {(error.strerror or str(error)).lower()}") from None
+        raise abandon_stdout(error) from None
+
+
+def abandon_stdout(error: OSError) -> QifError:
+    sys.stdout = None  # or Python would try again as it exits, and print a traceback
+    return QifError("io", f"cannot write to standard output: {(error.strerror or str(error)).lower()}")
 
 
 def say(text: object, *, error: bool = False) -> None:

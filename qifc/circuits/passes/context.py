@@ -87,19 +87,21 @@ class Context:
 
     def run(self, passes: Sequence[Step], circuit: Circuit, trace: list[Stage] | None = None) -> Circuit:
         for step in passes:
-            if not isinstance(step, Pass):
-                circuit = (
-                    self._repeat(step, circuit, trace)
-                    if isinstance(step, Repeat)
-                    else self._either(step, circuit, trace)
-                )
-                continue
-            start, is_on = perf_counter(), step.required or self.allows(step.name, rebuilds=step.rebuilds)
-            runs = is_on and circuit is not self._latest.get(step.name)  # it has just had its say
-            if runs:
-                circuit = self._latest[step.name] = self._apply(step, circuit)
-            if trace is not None:
-                trace.append(Stage(step.name, circuit, perf_counter() - start if runs else None))
+            if isinstance(step, Pass):
+                circuit = self._pass(step, circuit, trace)
+            elif isinstance(step, Repeat):
+                circuit = self._repeat(step, circuit, trace)
+            else:
+                circuit = self._either(step, circuit, trace)
+        return circuit
+
+    def _pass(self, step: Pass, circuit: Circuit, trace: list[Stage] | None) -> Circuit:
+        start, is_on = perf_counter(), step.required or self.allows(step.name, rebuilds=step.rebuilds)
+        runs = is_on and circuit is not self._latest.get(step.name)  # it has just had its say
+        if runs:
+            circuit = self._latest[step.name] = self._apply(step, circuit)
+        if trace is not None:
+            trace.append(Stage(step.name, circuit, perf_counter() - start if runs else None))
         return circuit
 
     def _repeat(self, repeat: Repeat, circuit: Circuit, trace: list[Stage] | None) -> Circuit:
