@@ -6,7 +6,8 @@ from qifc.circuits.passes.context import Context
 
 def nudged(ops):
     """The same gates and a rotation too small to show in any count, so that the result costs no more."""
-    wires = [op.target for op in ops if op.controls] or [op.target for op in ops if op.target >= 0]
+    gates = [op for op in ops if isinstance(op, Op)]
+    wires = [op.target for op in gates if op.controls] or [op.target for op in gates if op.target >= 0]
     return [*ops, *[Op(wire, ry(1e-5)) for wire in dict.fromkeys(wires)]]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from qiskit.circuit import ControlledGate
+from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator
 
 ROOT = Path(__file__).parent.parent
@@ -53,6 +54,16 @@ def _project(state, qubit, value):
     return state * (np.arange(2) == value).reshape([2 if axis == qubit else 1 for axis in range(state.ndim)])
 
 
+def holds(condition, values):
+    if isinstance(condition, expr.Binary):
+        assert condition.op is expr.Binary.Op.LOGIC_AND
+        return holds(condition.left, values) and holds(condition.right, values)
+    if isinstance(condition, expr.Expr):
+        return not holds(condition.operand, values) if isinstance(condition, expr.Unary) else values[condition.var] == 1
+    bits, wanted = condition
+    return sum(values[bit] << k for k, bit in enumerate([bits] if bits in values else bits)) == wanted
+
+
 def _run(circuit, qubits, bits, branches, skip=()):
     """A branch is a record of bits and an unnormalised state."""
     for position, step in enumerate(circuit.data):
@@ -67,9 +78,8 @@ def _run(circuit, qubits, bits, branches, skip=()):
             elif step.name == "reset":
                 following += [(record, _project(state, on[0], 0)), (record, np.flip(_project(state, on[0], 1), on[0]))]
             elif step.name == "if_else":
-                bit, value = step.operation.condition
-                bit = bit if bit in circuit.clbits else bit[0]
-                body = step.operation.params[record.get(bits[circuit.find_bit(bit).index], 0) != value]
+                values = {bit: record.get(index, 0) for bit, index in zip(circuit.clbits, bits, strict=True)}
+                body = step.operation.params[not holds(step.operation.condition, values)]
                 following += _run(body, on, into, [(record, state)]) if body is not None else [(record, state)]
             else:
                 following.append((record, _gate(state, step.operation, on)))

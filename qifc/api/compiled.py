@@ -11,11 +11,10 @@ from qifc.checking.fallback import SelfCheck
 from qifc.checking.reading import read_listing
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.pipeline import lowered
-from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
-from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, walk
+from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total
 from qifc.output.export.qasm import to_qasm
 from qifc.output.export.targets import listing_for
 from qifc.semantics.denotation.allowance import Allowance
@@ -99,14 +98,14 @@ class Compiled:
         return to_qpy(to_circuit(self._elementary))  # QPY would give other controlled gates a random name
 
     def stats(self) -> dict[str, Any]:
-        """`two_qubit` counts a gate with several controls as the CX that it lowers to."""
+        """`two_qubit` is for the dearest run. It counts a gate with several controls as the CX that it lowers to."""
         listing = self._listing
-        pairs = sum(isinstance(line, Named) and len(line.qubits) > 1 for line in walk(listing.lines))
+        pairs = round(run_total(listing, lambda line: isinstance(line, Named) and len(line.qubits) > 1))
         return {
             "qubits": listing.qubits,
             "ancillas": listing.qubits - len({*self.inputs, *self.outputs}),
             "gates": gate_counts(listing),
-            "two_qubit": pairs if self._lowered else CX.of(self._flat.ops, scratch=False),
+            "two_qubit": pairs if self._lowered else Target(ancillas=False).run_cost(self._flat),
             "depth": depth(listing),
             "checked": self._checked,
         }

@@ -1,15 +1,14 @@
 """Reads the compiler's own forms of a circuit as string diagrams."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from qifc.checking.wiring import Conditions, Wiring
+from qifc.checking.wiring import Wiring
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset, When
 from qifc.circuits.forms.ops import NOWHERE
 from qifc.language.core.gates import ONE_QUBIT
-from qifc.output.export.listing import Line, Listing, Named
+from qifc.output.export.listing import Listing, Named, conditioned
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
 from qifc.semantics.denotation.tensor import Array
@@ -21,7 +20,16 @@ GATES = {name.lower(): gate for name, gate in ONE_QUBIT.items()}
 def read_listing(listing: Listing, allowance: Allowance) -> Wiring:
     wiring = Wiring(listing.layout["inputs"])
     wiring.phase(np.exp(1j * (listing.phase or 0)))
-    _read(listing.lines, (), wiring, allowance)
+    allowance.spend(PER_GATE * len(listing.lines))
+    for when, line in conditioned(listing.lines):
+        if isinstance(line, Named):
+            allowance.spend(PER_GATE * len(when))
+            controls = tuple(zip(line.qubits, line.controls, strict=False))
+            wiring.gate(_matrix(line.name, line.angles), line.qubits[len(controls) :][::-1], controls, when)
+        elif isinstance(line, Measure):
+            wiring.measure(line.qubit, line.bit)
+        else:
+            wiring.reset(line.qubit)
     return wiring
 
 
@@ -41,21 +49,6 @@ def read_circuit(circuit: Circuit, allowance: Allowance) -> Channel:
                 else:
                     wiring.gate(np.array(matrix, dtype=complex).reshape(2, 2), (target,), controls, when)
     return wiring.on_qubits(circuit.results, circuit.postselect, circuit.postselect_bits, circuit.clean)
-
-
-def _read(lines: Sequence[Line], when: Conditions, into: Wiring, allowance: Allowance) -> None:
-    allowance.spend(PER_GATE * len(lines))
-    for line in lines:
-        if isinstance(line, Named):
-            controls = tuple(zip(line.qubits, line.controls, strict=False))
-            into.gate(_matrix(line.name, line.angles), line.qubits[len(controls) :][::-1], controls, when)
-        elif isinstance(line, Measure):
-            into.measure(line.qubit, line.bit)
-        elif isinstance(line, Reset):
-            into.reset(line.qubit)
-        else:
-            _read(line.then, (*when, (line.bit, 1)), into, allowance)
-            _read(line.otherwise, (*when, (line.bit, 0)), into, allowance)
 
 
 @lru_cache(maxsize=256)

@@ -18,6 +18,7 @@ from qiskit.quantum_info import Operator
 from qifc.checking.distance import RARE, TOLERANCE
 from qifc.checking.promise import Promise
 from qifc.checking.wiring import Conditions, Wiring
+from qifc.output.export.qiskit import tested
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.contract import choi, image
 from qifc.semantics.denotation.tensor import Array, Tensor
@@ -113,11 +114,12 @@ def _read(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], w
         elif operation.name == "reset" and not when:
             into.reset(on[0])
         elif operation.name == "if_else":
-            tested, value = operation.condition
-            bit = number[tested if tested in number else tested[0]]
-            for body, wanted in zip(operation.params, (int(value), 1 - int(value)), strict=True):
-                if body is not None:
-                    _read(body, on, written, (*when, (bit, wanted)), into)
+            conditions = [(number[bit], value) for bit, value in tested(operation.condition)]
+            then, otherwise = operation.params
+            _read(then, on, written, (*when, *conditions), into)
+            if otherwise is not None:
+                [(bit, value)] = conditions
+                _read(otherwise, on, written, (*when, (bit, 1 - value)), into)
         else:
             _read_gate(operation, on, when, into)
 

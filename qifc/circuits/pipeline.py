@@ -1,6 +1,6 @@
 """From a circuit tree to the cheapest circuit that a target allows: runs the passes, and chooses among the results."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate
 from time import perf_counter
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.assemble import branches
 from qifc.circuits.passes.context import Context, Settings, Stage, Step
-from qifc.circuits.passes.order import DYNAMIC, LOWER, NOTHING, PIPELINE
+from qifc.circuits.passes.order import DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE
 from qifc.circuits.synthesis.literal import literal, literal_ops
 from qifc.circuits.synthesis.lower import is_lowered
 from qifc.circuits.target import Target
@@ -23,22 +23,10 @@ class Built(NamedTuple):
 
 def build(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
     """Without `settings` it is the literal circuit. `bools` are the positions of the classical results."""
-    bools = bools if target.measured or target.dynamic else ()
-    bare = target._replace(ancillas=False)
-    found = list(_attempts(tree, target, settings, bools)) if settings else []
-
-    def cost(built: Built) -> int:
-        return bare.cost(built.circuit.ops)
-
-    best = min([built for built in found if target.fits(built.circuit)], key=cost, default=None)
-    if best is None or target.dynamic or _literal_is_cheaper(tree, target, cost(best)):
-        found.append(plain := _literal(tree, bare, bools))
-        if target.fits(plain.circuit) and (best is None or cost(plain) < cost(best)):
-            best = _through(PIPELINE, plain.stages, Context(bare, settings)) if settings else plain
-            best = best if target.fits(best.circuit) else plain
-    if best is None:
+    best = _best(_candidates(tree, target, settings, bools), target)
+    if not target.fits(best.circuit):
         advice = "allow more qubits" + ("" if target.dynamic else ", or use `--dynamic`, which reuses measured ones")
-        allowed, least = plural(target.max_qubits or 0, "qubit"), min(built.circuit.qubits for built in found)
+        allowed, least = plural(target.max_qubits or 0, "qubit"), best.circuit.qubits
         raise QifError("limit", f"no circuit fits in {allowed}: the narrowest one found has {least:,}", help=advice)
     return best._replace(circuit=best.circuit.measured()) if target.measured else best
 
@@ -51,6 +39,45 @@ def optimise(tree: Tree, context: Context, bools: Collection[int] = (), passes: 
 def lowered(circuit: Circuit) -> Circuit:
     """With CX as the only controlled gate, on the same wires. Nothing else changes."""
     return circuit if is_lowered(circuit.ops) else Context(Target(ancillas=False), NOTHING).run([LOWER], circuit)
+
+
+def _best(found: Iterable[Built], target: Target) -> Built:
+    """The cheapest that fits, or else the narrowest."""
+    bare = target._replace(ancillas=False)
+    return min(
+        found, key=lambda built: (0 if bare.fits(built.circuit) else built.circuit.qubits, bare.rank(built.circuit))
+    )
+
+
+def _candidates(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Iterator[Built]:
+    """A dynamic circuit competes with the static one, so it is never the dearer."""
+    yield (first := _direct(tree, target, settings, bools))
+    circuit = first.circuit
+    if settings and target.dynamic and (target.run_cost(circuit) or not target.fits(circuit)):
+        for width in dict.fromkeys([None, target.max_qubits]):
+            static = _direct(tree, target._replace(dynamic=False, max_qubits=width), settings, bools)
+            *earlier, last = static.stages
+            last = last._replace(circuit=static.circuit.but(read=static.circuit.read.union(bools)))
+            context = Context(target._replace(ancillas=False, narrow=width is not None), settings)
+            yield from (static, _through(FROM_STATIC, [*earlier, last], context))
+
+
+def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
+    """The optimised circuit, or the literal one if that is cheaper still."""
+    bools = bools if target.measured or target.dynamic else ()
+    bare = target._replace(ancillas=False)
+    if settings is None:
+        return _literal(tree, bare, bools)
+    best = _best(_attempts(tree, target, settings, bools), target)
+    if target.fits(best.circuit) and not target.dynamic and not _literal_is_cheaper(tree, bare, best.circuit):
+        return best
+    plain = _literal(tree, bare, bools)
+    if target.fits(best.circuit) and bare.run_cost(best.circuit) <= bare.run_cost(plain.circuit):
+        return best
+    if not target.fits(plain.circuit):
+        return _best([best, plain], target)
+    tidied = _through(PIPELINE, plain.stages, Context(bare, settings))
+    return tidied if target.fits(tidied.circuit) else plain
 
 
 def _attempts(tree: Tree, target: Target, settings: Settings, bools: Collection[int]) -> Iterator[Built]:
@@ -79,6 +106,7 @@ def _through(passes: Sequence[Step], earlier: Sequence[Stage], context: Context)
     return Built(context.run(passes, stages[-1].circuit, stages if context.settings.traced else None), stages)
 
 
-def _literal_is_cheaper(tree: Tree, target: Target, cost: int) -> bool:
+def _literal_is_cheaper(tree: Tree, target: Target, circuit: Circuit) -> bool:
     """Stops as soon as it knows, which is usually within the first few gates."""
+    cost = target.run_cost(circuit)
     return cost > 0 and all(total < cost for total in accumulate(map(target.prices.gate, literal_ops(tree))))

@@ -1,10 +1,12 @@
 """A target: what a circuit may contain, and what it costs. Passes know no more of a machine than this."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
-from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.forms.circuit import Circuit, one_by_one
 from qifc.circuits.forms.ops import Op, swap
+from qifc.circuits.forms.runs import dearest
 from qifc.circuits.synthesis.cost import CX, Prices
 from qifc.circuits.synthesis.isometry import worst_cost
 
@@ -29,13 +31,22 @@ class Target(NamedTuple):
     def cost(self, ops: Sequence[Op]) -> int:
         return self.prices.of(ops, scratch=self.ancillas)
 
+    def run_cost(self, circuit: Circuit) -> int:
+        """Of its dearest run."""
+        if circuit.is_static:
+            return self.cost(circuit.ops)
+        runs = groupby(one_by_one(circuit.body), key=lambda step: step[0])
+        gates = [(conditions, [op for _, op in run if isinstance(op, Op)]) for conditions, run in runs]
+        return round(dearest([(conditions, self.cost(ops)) for conditions, ops in gates]))
+
     def cheapest(self, options: Iterable[list[Op]]) -> list[Op]:
         return min(options, key=lambda ops: (self.cost(ops), len(ops)))
 
     def rank(self, circuit: Circuit) -> tuple[int, ...]:
         """The lower the better."""
         width = len(circuit.wires)
-        return width * self.narrow, self.cost(circuit.ops), circuit.depth, width
+        ties = (width, circuit.bits, circuit.depth) if self.dynamic else (circuit.depth, width)
+        return width * self.narrow, self.run_cost(circuit), *ties
 
     def fits(self, circuit: Circuit) -> bool:
         return self.max_qubits is None or circuit.qubits <= self.max_qubits

@@ -17,6 +17,11 @@ WINDOWS = ((1, 5), (2, 2), (2, 6), (3, 3), (3, 7), (4, 5), (5, 6), (6, 7))
 REFIT_WINDOWS = ((2, 4), (3, 3), (3, 5), (4, 4))
 THIN_WINDOWS = ((3, 3), (4, 4))
 
+# Dynamic circuits
+FORMULA_TERMS = 64  # a longer formula of the bits is computed on a qubit and measured
+FORMULA_CASES = 16  # as is a condition for which gates would be written out more often than this
+UNRAVEL_WINDOWS = ((1, 5), (2, 7), (3, 9))
+
 # Numerical searches
 FIT_WIDTH = 5  # wires; a step of the search takes 16 times as long with each one more
 REFIT_BUDGET, THIN_BUDGET = 1_500_000, 250_000  # estimated microseconds, for one compilation

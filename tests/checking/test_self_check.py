@@ -62,7 +62,8 @@ IN_BRANCHES = {
     "mixture": (mixture, "state_ops", nudged, "def main(c, y) = switch(c, y, depolarize[0.3], depolarize[0.4])"),
 }
 # These only compete where there is something for them to gain.
-SUITED = {"network": WIDE_CLIFFORD}
+SUITED = {"network": WIDE_CLIFFORD, "unravel": (WORKLOADS / "kraus.qif").read_text()}
+OPTIONS = {"unravel": {"dynamic": True}}
 OVER_GATES = [*[name for name in order.PASSES if name not in order.WAYS], "lower", "compact"]
 
 
@@ -78,10 +79,10 @@ def test_a_fault_in_a_pass_is_replaced_by_a_right_circuit(name, monkeypatch):
     else:
         plant_in_pass(monkeypatch, name)
         text = SUITED.get(name, DECAY_SWITCH)
-    program = qifc.loads(text)
-    assert not program.verify(format="qpy")
+    program, options = qifc.loads(text), OPTIONS.get(name, {})
+    assert not program.verify(format="qpy", **options)
     with pytest.warns(qifc.QifWarning, match="please report it") as caught:
-        compiled = program.compile()
+        compiled = program.compile(**options)
     assert [warning.message.code for warning in caught] == ["self-check"]
     assert name in IN_BRANCHES or f"the pass `{name}`" in caught[0].message.message
     assert compiled.stats()["checked"] == "yes"

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from generators.aimed import AdjointWriter, AngleWriter, ArityWriter, BoolWriter, BracketWriter, LongWriter
 from generators.algorithms import RotationWriter, StateWriter, TableWriter, ToffoliWriter
 from generators.general import QifWriter
+from generators.machines import FeedWriter
 from generators.orders import OrderWriter
 from generators.scripts import ScriptWriter
 
@@ -18,6 +19,7 @@ AIMED = {
     "rotations": lambda random: RotationWriter(random).program(),
     "toffolis": lambda random: ToffoliWriter(random).program(),
     "tables": lambda random: TableWriter(random).program(),
+    "feeds": lambda random: FeedWriter(random).program(),
     "states": lambda random: StateWriter(random).program(),
 }
 KINDS = {

@@ -59,10 +59,13 @@ class Block(NamedTuple):
 class Region:
     """A `qif`. Its control is the first input and the first result of both arms, which leave it alone."""
 
-    def __init__(self, arms: tuple[Block, Block], *, free: bool, classical: bool, environment: int) -> None:
+    def __init__(
+        self, arms: tuple[Block, Block], *, free: bool, classical: bool, measured: bool, environment: int
+    ) -> None:
         self.arms = arms  # for 0, and for 1
         self.free = free  # it may add garbage: no other qif is around it, and only the channel matters
         self.classical = classical  # the control is discarded, so the arms' garbage need not correspond
+        self.measured = measured  # the control can be measured at once, so it will be a condition
         self.inputs = len(arms[0].inputs)
         self.ports = len(arms[0].results)
         self.kept = self.ports - environment * free  # the last ports are the environment, which a free region discards

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple, cast
 
 from qifc.circuits.forms.ops import NOWHERE, Control, Op, moved
+
+Conditions = tuple[Control, ...]  # bits, each with the value that it must have
 
 
 class Measure(NamedTuple):
@@ -22,11 +25,29 @@ class Reset(NamedTuple):
 class When(NamedTuple):
     """Gates that run only if these bits have these values."""
 
-    conditions: tuple[Control, ...]
+    conditions: Conditions
     ops: tuple[Op, ...]
 
 
 Instruction = Op | Measure | Reset | When
+Guarded = tuple[Conditions, Op | Measure | Reset]  # only a gate may have conditions
+
+
+def one_by_one(body: Iterable[Instruction]) -> Iterator[Guarded]:
+    for step in body:
+        if isinstance(step, When):
+            yield from [(step.conditions, op) for op in step.ops]
+        else:
+            yield (), step
+
+
+def gathered(steps: Iterable[Guarded]) -> list[Instruction]:
+    """Undoes `one_by_one`."""
+    body: list[Instruction] = []
+    for conditions, group in groupby(steps, key=lambda step: step[0]):
+        run = [step for _, step in group]
+        body += [When(conditions, cast(tuple[Op, ...], tuple(run)))] if conditions else run
+    return body
 
 
 @dataclass(frozen=True)

@@ -14,17 +14,19 @@ from qifc.circuits.passes.gates.prune import prune
 from qifc.circuits.passes.gates.refit import refit, thin
 from qifc.circuits.passes.gates.relative import relative
 from qifc.circuits.passes.gates.resynthesise import pairs, resynthesise
+from qifc.circuits.passes.gates.unravel import unravel
 
 CANCEL = Pass("cancel", cancel)
 PROPAGATE = Pass("propagate", propagate)
 PRUNE = Pass("prune", prune)
-RELATIVE = Pass("relative", relative)
+RELATIVE = Pass("relative", relative, whole=True)
 NETWORK = Pass("network", network)
 PREPARE = Pass("prepare", prepare, rebuilds=True)
 RESYNTHESISE = Pass("resynthesise", resynthesise, rebuilds=True)
 REFIT = Pass("refit", refit, rebuilds=True)
 PAIRS = Pass("pairs", pairs, rebuilds=True)
 THIN = Pass("thin", thin, rebuilds=True)
+UNRAVEL = Pass("unravel", unravel, rebuilds=True, whole=True)
 DYNAMIC = Pass("dynamic", dynamic, required=True, whole=True)
 LOWER = Pass("lower", lower, required=True)
 COMPACT = Pass("compact", compact, required=True, whole=True)
@@ -33,13 +35,18 @@ SIMPLIFY = Repeat([CANCEL, PROPAGATE, PRUNE], rounds=4)  # each takes linear tim
 TIDY: list[Step] = [SIMPLIFY, RELATIVE, RESYNTHESISE, SIMPLIFY, RELATIVE]
 LOWERING: list[Step] = [LOWER, CANCEL, Repeat([PAIRS, LOWER, CANCEL], rounds=3)]
 
+MEASURING = Either([DYNAMIC], [UNRAVEL, DYNAMIC])
+
 # Rebuilding from matrices hides the Pauli rotations, so the two are tried side by side.
 PIECE: list[Step] = [SIMPLIFY, RELATIVE, Either([PREPARE, RESYNTHESISE, SIMPLIFY, RELATIVE, REFIT], [NETWORK, CANCEL])]
+
+# A `channel` in a branch that will be a condition.
+MEASURED_PIECE: list[Step] = [SIMPLIFY, UNRAVEL]
 
 # What runs on a whole program, once `branches` has made a circuit of its tree.
 PIPELINE: list[Step] = [
     SIMPLIFY,
-    DYNAMIC,  # before any rebuilding, which would turn conditions that are free into gates
+    MEASURING,  # before any rebuilding, which would turn conditions that are free into gates
     RELATIVE,
     Either(
         [PREPARE, RESYNTHESISE, SIMPLIFY, RELATIVE, REFIT, *LOWERING],
@@ -48,6 +55,10 @@ PIPELINE: list[Step] = [
     THIN,
     COMPACT,
 ]
+
+
+# What makes a dynamic circuit of the best static one, at no further cost.
+FROM_STATIC: list[Step] = [MEASURING, *LOWERING]
 
 
 def _listed(steps: Sequence[Step]) -> Iterator[Pass]:

@@ -33,6 +33,12 @@ def synthesise(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> l
     return fewest_cx(options)
 
 
+def short_of_diagonal(unitary: Array, wires: Sequence[int]) -> tuple[list[Op], Array]:
+    """The gates, and the diagonal that must precede them."""
+    ops, first = _isometry(unitary[None], [], wires)
+    return ops, first[0]
+
+
 def worst_cost(selects: int, inputs: int, outputs: int) -> int:
     """About what `synthesise` spends on blocks without any structure."""
     last = 1 if inputs >= 2 else max(0, 2 ** (selects + inputs) - 2)
@@ -104,7 +110,7 @@ def _grow(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> tuple[
     """A unitary on the inputs, then the first wire leaves |0>, then an isometry that the first wire selects."""
     count, rows, columns = blocks.shape
     inputs = wires[len(wires) - qubits_for(columns) :]
-    halves, angles, bases = (np.array(part) for part in zip(*map(_split, blocks), strict=True))
+    halves, angles, bases = (np.array(part) for part in zip(*map(halved, blocks), strict=True))
     last, between = _isometry(halves.reshape(-1, rows // 2, columns), [*selects, wires[0]], wires[1:])
     between = between.reshape(count, 2, columns)
     zero, one = between[:, 0] * np.cos(angles), between[:, 1] * np.sin(angles)
@@ -114,7 +120,7 @@ def _grow(blocks: Array, selects: Sequence[int], wires: Sequence[int]) -> tuple[
     return first + middle + last, needed
 
 
-def _split(block: Array) -> tuple[Array, Array, Array]:
+def halved(block: Array) -> tuple[Array, Array, Array]:
     """A, θ and B with block = [A₀ cos θ B; A₁ sin θ B]."""
     (top, upper), (bottom, lower) = (np.linalg.qr(half) for half in np.split(block, 2))
     left, right, angles, basis = cosine_sine(upper, lower)

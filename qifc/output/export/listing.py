@@ -5,12 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple, cast
 
 from qifc.circuits.forms import ops
-from qifc.circuits.forms.circuit import Circuit, Instruction, Measure, Reset, When
+from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measure, Reset, When
 from qifc.circuits.forms.ops import NOWHERE, Op, adjoint, is_diagonal, is_scalar, same, small
+from qifc.circuits.forms.runs import dearest
 from qifc.language.core.gates import ONE_QUBIT, Entries
 
 FIXED = {name.lower(): ONE_QUBIT[name]() for name in ("X", "H", "Z", "Y", "S", "Sdg", "T", "Tdg")}
@@ -24,9 +26,9 @@ class Named(NamedTuple):
 
 
 class If(NamedTuple):
-    bit: int
+    conditions: Conditions  # only a device's listing has several
     then: tuple[Line, ...]
-    otherwise: tuple[Line, ...]
+    otherwise: tuple[Line, ...] = ()
 
 
 Line = Named | Measure | Reset | If
@@ -40,10 +42,11 @@ class Listing(NamedTuple):
     layout: dict[str, Any]
 
 
-def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False) -> Listing:
+def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False, nested: bool = True) -> Listing:
     """An `exact` listing has its global phase. It avoids `u`, to which OpenQASM 3 gives another phase than Qiskit."""
     namer = _Namer(exact=exact, only_u=only_u)
     lines = namer.lines(circuit.body)
+    lines = _nested(lines) if nested and not circuit.is_static else lines
     layout = {
         "version": 1,
         "inputs": list(range(circuit.inputs)),
@@ -52,6 +55,40 @@ def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False) -
         "postselect_bits": list(circuit.postselect_bits),
     }
     return Listing(lines, cmath.phase(namer.factor) if exact else None, circuit.qubits, circuit.bits, layout)
+
+
+def _nested(lines: Sequence[Line]) -> list[Line]:
+    """Tests one bit at a time, as every reader can. Neighbours that start on the same bit share its test."""
+    result: list[Line] = []
+    for bit, group in groupby(lines, key=lambda line: line.conditions[0][0] if isinstance(line, If) else None):
+        if bit is None:
+            result += group
+            continue
+        branches: list[list[Line]] = [[], []]
+        for ((_, value), *rest), body, _ in cast(Iterable[If], group):
+            branches[value] += [If(tuple(rest), body)] if rest else body
+        result.append(If(((bit, 1),), tuple(_nested(branches[1])), tuple(_nested(branches[0]))))
+    return result
+
+
+def conditioned(
+    lines: Sequence[Line], conditions: Conditions = ()
+) -> Iterator[tuple[Conditions, Named | Measure | Reset]]:
+    """Each line with all the conditions around it."""
+    for line in lines:
+        if not isinstance(line, If):
+            yield conditions, line
+            continue
+        yield from conditioned(line.then, conditions + line.conditions)
+        if line.otherwise:
+            [(bit, value)] = line.conditions
+            yield from conditioned(line.otherwise, (*conditions, (bit, 1 - value)))
+
+
+def run_total(listing: Listing, weight: Callable[[Named | Measure | Reset], float]) -> float:
+    """The sum over the run on which it is largest."""
+    runs = groupby(conditioned(listing.lines), key=lambda step: step[0])
+    return dearest([(conditions, sum([weight(line) for _, line in run])) for conditions, run in runs])
 
 
 def walk(lines: Sequence[Line]) -> Iterator[Line]:
@@ -73,18 +110,12 @@ def gate_counts(listing: Listing) -> dict[str, int]:
 def depth(listing: Listing) -> int:
     level = [0] * (listing.qubits + listing.bits)
 
-    def place(lines: Sequence[Line], read: tuple[int, ...]) -> None:
-        for line in lines:
-            if isinstance(line, If):
-                place(line.then + line.otherwise, (*read, listing.qubits + line.bit))
-                continue
-            wires = line.qubits if isinstance(line, Named) else (line.qubit,)
-            wires += (*read, listing.qubits + line.bit) if isinstance(line, Measure) else read
-            top = max([level[wire] for wire in wires]) + 1
-            for wire in wires:
-                level[wire] = top
-
-    place(listing.lines, ())
+    for conditions, line in conditioned(listing.lines):
+        bits = [bit for bit, _ in conditions] + ([line.bit] if isinstance(line, Measure) else [])
+        wires = [*(line.qubits if isinstance(line, Named) else [line.qubit]), *[listing.qubits + bit for bit in bits]]
+        top = max([level[wire] for wire in wires]) + 1
+        for wire in wires:
+            level[wire] = top
     return max(level, default=0)
 
 
@@ -102,9 +133,7 @@ class _Namer:
             elif isinstance(step, When):
                 # The phase of a conditional gate is invisible, as its condition has been measured.
                 body = tuple(_Namer(exact=False, only_u=self._only_u).lines(step.ops))
-                for bit, value in reversed(step.conditions) if body else ():
-                    body = (If(bit, body, ()) if value else If(bit, (), body),)
-                lines += body
+                lines += [If(step.conditions, body)] if body else []
             else:
                 lines.append(step)
         return lines

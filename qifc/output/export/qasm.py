@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from qifc.circuits.forms.circuit import Measure, Reset
+from qifc.circuits.forms.circuit import Conditions, Measure, Reset
 from qifc.output.export.listing import If, Line, Listing, Named, walk
 from qifc.support.diagnostics.error import QifError
 
@@ -49,6 +49,14 @@ def _gate(gate: Named, version: int) -> str:
     return f"{name}{angles} {', '.join([f'q[{qubit}]' for qubit in gate.qubits])};"
 
 
+def _condition(conditions: Conditions) -> str:
+    """Qiskit's reader takes a set of bits, and no `&&`."""
+    if len(conditions) == 1:
+        return f"{'' if conditions[0][1] else '!'}c[{conditions[0][0]}]"
+    number = sum([value << position for position, (_, value) in enumerate(conditions)])
+    return f"c[{{{', '.join([str(bit) for bit, _ in conditions])}}}] == {number}"
+
+
 def _version3(lines: Sequence[Line]) -> list[str]:
     text = []
     for line in lines:
@@ -59,7 +67,7 @@ def _version3(lines: Sequence[Line]) -> list[str]:
         elif isinstance(line, Reset):
             text.append(f"reset q[{line.qubit}];")
         else:
-            text += [f"if (c[{line.bit}]) {{", *[f"  {inner}" for inner in _version3(line.then)]]
+            text += [f"if ({_condition(line.conditions)}) {{", *[f"  {inner}" for inner in _version3(line.then)]]
             text += ["} else {", *[f"  {inner}" for inner in _version3(line.otherwise)]] if line.otherwise else []
             text.append("}")
     return text

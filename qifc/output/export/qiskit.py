@@ -2,16 +2,17 @@
 
 import io
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
 from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
+from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target
 
-from qifc.circuits.forms.circuit import Measure, Reset
+from qifc.circuits.forms.circuit import Conditions, Measure, Reset
 from qifc.output.export.listing import If, Line, Listing, Named, walk
 from qifc.support.diagnostics.error import QifError
 
@@ -60,12 +61,35 @@ def _fill(circuit: QuantumCircuit, lines: Sequence[Line], qubits: list[Any], bit
             used = [
                 qubits[q] for q in sorted({q for inner in inside if isinstance(inner, Named) for q in inner.qubits})
             ]
-            read = [bits[bit] for bit in sorted({inner.bit for inner in inside if isinstance(inner, If)})]
+            read = [
+                bits[bit]
+                for bit in sorted({bit for inner in inside if isinstance(inner, If) for bit, _ in inner.conditions})
+            ]
             bodies = []
             for branch in (line.then, line.otherwise) if line.otherwise else (line.then,):
                 bodies.append(QuantumCircuit(used, read, name="branch"))
                 _fill(bodies[-1], branch, qubits, bits)
-            circuit._append(CircuitInstruction(IfElseOp((bits[line.bit], True), *bodies), used, read))
+            circuit._append(CircuitInstruction(IfElseOp(_condition(line.conditions, bits), *bodies), used, read))
+
+
+def _condition(conditions: Conditions, bits: Sequence[Any]) -> Any:
+    if len(conditions) == 1:
+        return bits[conditions[0][0]], bool(conditions[0][1])
+    return reduce(
+        expr.logic_and, [expr.lift(bits[bit]) if value else expr.logic_not(bits[bit]) for bit, value in conditions]
+    )
+
+
+def tested(condition: Any) -> list[tuple[Any, int]]:
+    """The bits of one of Qiskit's conditions, each with the value that it must have."""
+    if isinstance(condition, expr.Binary):
+        assert condition.op is expr.Binary.Op.LOGIC_AND
+        return tested(condition.left) + tested(condition.right)
+    if isinstance(condition, expr.Expr):
+        return [(condition.operand.var, 0) if isinstance(condition, expr.Unary) else (condition.var, 1)]
+    bits, value = condition
+    bits = bits if isinstance(bits, ClassicalRegister) else [bits]
+    return [(bit, int(value) >> position & 1) for position, bit in enumerate(bits)]
 
 
 def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) -> list[Line]:
@@ -81,7 +105,8 @@ def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) 
         elif operation.name == "if_else":
             then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in operation.params)
             if then or otherwise:  # its gates may have cancelled
-                lines.append(If(bits[circuit.find_bit(operation.condition[0]).index], then, otherwise))
+                conditions = [(bits[circuit.find_bit(bit).index], value) for bit, value in tested(operation.condition)]
+                lines.append(If(tuple(conditions), then, otherwise))
         else:
             lines.append(Named(operation.name, tuple(map(float, operation.params)), tuple(on)))
     return lines

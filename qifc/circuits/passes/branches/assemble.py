@@ -10,13 +10,15 @@ from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.choose import Chooser
 from qifc.circuits.passes.branches.read import Reader
 from qifc.circuits.passes.context import Context
-from qifc.circuits.passes.order import PIECE
+from qifc.circuits.passes.order import MEASURED_PIECE, PIECE
 
 
 def branches(tree: Tree, context: Context, bools: Collection[int]) -> Circuit:
     """`bools` are the positions of results whose phase nobody will look at."""
     assembler, results = _Assembler(context), len(tree.outputs)
-    block = Reader(assembler.piece, shrink=context.allows("shrink")).root(tree, free=not context.target.exact)
+    block = Reader(assembler.piece, shrink=context.allows("shrink")).root(
+        tree, free=not context.target.exact, measured=context.target.dynamic
+    )
     circuit = assembler.lay(block, reuse=not context.target.dynamic)
     tests = range(results, len(block.results))
     return circuit.but(read=frozenset([*bools, *tests]), tests=len(tests))
@@ -26,16 +28,16 @@ class _Assembler:
     def __init__(self, context: Context) -> None:
         self.context = context
         self._chooser = Chooser(self)
-        self._pieces: dict[tuple[Block, int, bool], Piece] = {}
+        self._pieces: dict[tuple[Block, int, bool, bool], Piece] = {}
         self._regions: dict[Region, Piece] = {}
 
-    def piece(self, block: Block, tests: int = 0, *, discards: bool = False) -> Piece:
-        key = (block, tests, discards)
+    def piece(self, block: Block, tests: int = 0, *, discards: bool = False, measured: bool = False) -> Piece:
+        key = (block, tests, discards, measured)
         piece = self._pieces.get(key)
         if piece is None:
             results = len(block.results)
             given = self.lay(block, reuse=True).but(read=frozenset(range(results - tests, results)), pinned=True)
-            circuit = self.context.run(PIECE, given)
+            circuit = self.context.run(MEASURED_PIECE if measured else PIECE, given)
             if discards:  # every call of the instance gets this piece, so its phase is global
                 circuit = circuit.but(body=[op for op in circuit.ops if op.target != NOWHERE])
             piece = self._pieces[key] = Piece(circuit, self.context.target.cost(circuit.ops))

@@ -26,8 +26,8 @@ class Chooser:
 
     def choose(self, region: Region) -> tuple[Circuit, Circuit | None]:
         """The cheapest circuit, and a gate-by-gate one, which an outer qif may find cheaper to control."""
-        context, target = self._context, self._target
-        if region.classical and target.dynamic:
+        context = self._context
+        if region.measured:
             return gatewise(region, self._arms(region)), None
         options: list[Option] = []
         plain = reference = None
@@ -41,7 +41,8 @@ class Chooser:
         if context.allows("mixture", rebuilds=True) and (mixed := mixture(circuit, context)) is not None:
             option, circuit = self._best([option, Option("mixture", mixed)])
         if reference is not None:
-            context.record(option.name, _kept(reference, region), option.circuit)
+            read = frozenset([0] if region.classical else [])  # its control is about to be discarded
+            context.record(option.name, _kept(reference, region).but(read=read), option.circuit)
         return circuit, plain
 
     def _all_at_once(self, region: Region, options: list[Option]) -> bool:

@@ -11,13 +11,13 @@ from typing import NamedTuple, Protocol
 from qifc.circuits.forms.blocks import Block, Piece, Region, Step
 from qifc.circuits.forms.ops import Op, X, controlled
 from qifc.circuits.forms.tree import Body, Call, Fresh, Qif, Retire, Tree, Unitary
-from qifc.circuits.passes.branches.chains import long_chain
+from qifc.circuits.passes.branches.chains import long_chain, opened
 from qifc.circuits.passes.branches.ownership import Ownership
 from qifc.circuits.synthesis.literal import gate_ops
 
 
 class Compile(Protocol):
-    def __call__(self, block: Block, tests: int, *, discards: bool) -> Piece:
+    def __call__(self, block: Block, tests: int, *, discards: bool, measured: bool) -> Piece:
         """The last `tests` results of the block are tests."""
 
 
@@ -34,8 +34,9 @@ class Sealed(NamedTuple):
 class _Scope:
     """One block being read. A wire of the tree that is used before it is made here is an input."""
 
-    def __init__(self, ownership: Ownership | None, *, free: bool) -> None:
+    def __init__(self, ownership: Ownership | None, *, free: bool, measured: bool = False) -> None:
         self.free = free  # nothing outside depends on how this block dilates its channel
+        self.measured = measured  # its garbage can be measured at once
         self.ownership = ownership  # of the outermost qif around it, if calls are to be sealed
         self.items: list[Op | Step] = []
         self.inputs: dict[int, int] = {}
@@ -82,12 +83,12 @@ class Reader:
     def __init__(self, compile_: Compile, *, shrink: bool) -> None:
         self._compile = compile_
         self._shrink = shrink
-        self._regions: dict[tuple[Block, Block, bool, bool, int], Region] = {}
-        self._sealed: dict[tuple[Ownership, int], Sealed] = {}
+        self._regions: dict[tuple[Block, Block, bool, bool, bool, int], Region] = {}
+        self._sealed: dict[tuple[Ownership, int, bool], Sealed] = {}
 
-    def root(self, tree: Tree, *, free: bool) -> Block:
+    def root(self, tree: Tree, *, free: bool, measured: bool) -> Block:
         """The results are the outputs, and then the tests. Only a `free` circuit may add garbage."""
-        scope = _Scope(None, free=free)
+        scope = _Scope(None, free=free, measured=measured)
         inputs = tuple([scope.name(wire) for wire in tree.inputs])
         self._body(tree.body, scope)
         outputs = [scope.live[wire] for wire in tree.outputs]
@@ -98,7 +99,7 @@ class Reader:
             if type(node) is Unitary:
                 self._gate(node, scope)
             elif type(node) is Call:
-                if scope.ownership and scope.ownership.owns(node):
+                if scope.ownership and _may_seal(node, scope, scope.ownership):
                     self._call(node, scope, scope.ownership)
                 else:
                     self._body(node.body, scope)
@@ -129,17 +130,18 @@ class Reader:
 
     def _call(self, call: Call, scope: _Scope, ownership: Ownership) -> None:
         shape, wires, channels = ownership.summaries[id(call)]
-        if (ownership, shape) not in self._sealed:
+        key = ownership, shape, scope.measured and bool(channels)
+        if key not in self._sealed:
             inner = _Scope(None, free=bool(channels))
             self._body(call.body, inner)
             results = (*inner.live.values(), *inner.tests.values())
             block = Block(tuple(inner.items), tuple(inner.inputs.values()), results)
-            piece = self._compile(block, len(inner.tests), discards=bool(channels))
+            piece = self._compile(block, len(inner.tests), discards=bool(channels), measured=key[2])
             position = {wire: index for index, wire in enumerate(wires)}
             inputs, outputs = ([position[wire] for wire in part] for part in (inner.inputs, inner.live))
             garbage: list[Hashable] = [(min(channels), index) for index in range(piece.width - len(results))]
-            self._sealed[ownership, shape] = Sealed(piece, inputs, outputs, list(inner.tests), garbage)
-        piece, inputs, outputs, tests, garbage = self._sealed[ownership, shape]
+            self._sealed[key] = Sealed(piece, inputs, outputs, list(inner.tests), garbage)
+        piece, inputs, outputs, tests, garbage = self._sealed[key]
         scope.step(piece, [wires[i] for i in inputs], [wires[i] for i in outputs], tests, garbage)
 
     def _qif(self, qif: Qif, scope: _Scope, *, discarded: bool) -> None:
@@ -157,7 +159,8 @@ class Reader:
             return
         ownership = scope.ownership or (Ownership(qif) if self._shrink else None)
         classical = scope.free and discarded
-        arms = _Scope(ownership, free=classical), _Scope(ownership, free=classical)
+        measured = classical and scope.measured
+        arms = [_Scope(ownership, free=classical, measured=measured) for _ in range(2)]
         for arm, body in zip(arms, (qif.otherwise, qif.then), strict=True):
             arm.name(qif.control)
             self._body(body, arm)
@@ -183,9 +186,22 @@ class Reader:
             )
             for arm in arms
         ]
-        key = (blocks[0], blocks[1], scope.free, classical, len(garbage))
+        key = (blocks[0], blocks[1], scope.free, classical, measured, len(garbage))
         if key not in self._regions:
             self._regions[key] = Region(
-                (blocks[0], blocks[1]), free=scope.free, classical=classical, environment=len(garbage)
+                (blocks[0], blocks[1]),
+                free=scope.free,
+                classical=classical,
+                measured=measured,
+                environment=len(garbage),
             )
         scope.step(self._regions[key], inputs, outputs, tests, garbage)
+
+
+def _may_seal(call: Call, scope: _Scope, ownership: Ownership) -> bool:
+    discards = bool(ownership.summaries[id(call)].channels)
+    if scope.measured and discards:
+        # Compiled on its own, it would lose its classical logic. A `channel` has none.
+        is_matrix = any(type(node) is Unitary and node.gate.custom is not None for node in call.body)
+        return is_matrix and Qif not in map(type, opened(call.body))
+    return ownership.owns(call) or (scope.free and discards)

@@ -78,6 +78,8 @@ def _places(region: Region, paths: Sequence[Path]) -> list[dict[int, int]]:
         if min(theirs, mine) >= region.inputs:
             one[mine] = zero[theirs]
     vacant = sorted(set(range(max(len(zero), len(inputs | threads[1])))).difference(one.values()), reverse=True)
+    if region.measured:  # a wire that the second arm reused could not be measured in the first
+        vacant = list(range(len(zero), len(zero) + len(threads[1])))[::-1]
     one.update({thread: vacant.pop() for thread in threads[1] if thread not in one})
     return [zero, one]
 

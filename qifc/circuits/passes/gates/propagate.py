@@ -24,7 +24,7 @@ def propagate(circuit: Circuit, context: Context) -> Circuit:
     fresh = [wire for wire in sorted(circuit.wires) if wire >= circuit.inputs]
     if not fresh:
         return circuit
-    tracker = _Tracker(fresh, keeps_toffolis=context.allows("relative") and not context.target.dynamic)
+    tracker = _Tracker(fresh, keeps_toffolis=context.allows("relative") or context.target.dynamic)
     for op in circuit.ops:
         if op.target in tracker.known or tracker.copies or op.controls:
             tracker.run(op)

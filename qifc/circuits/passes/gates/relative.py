@@ -1,30 +1,25 @@
-"""relative: writes a Toffoli in 3 CX in place of 6, wherever the wrong sign that this leaves cannot show.
+"""relative: writes a Toffoli in 3 CX or 4 T, in place of 6 or 7, wherever the wrong sign that this leaves cannot show.
 
-Each wire's value is followed as an XOR of atoms. An atom is an input, what a gate that is not classical leaves, or
-an AND of other values. A sign that is the same function of the atoms twice cancels, whatever happens in between.
+A sign that is the same function of the wires' values twice cancels, whatever happens in between.
 """
 
-from itertools import count
+from collections.abc import Sequence
 
-from qifc.circuits.forms.circuit import Circuit
+from qifc.circuits.forms.circuit import Circuit, Conditions, Guarded, gathered, one_by_one
 from qifc.circuits.forms.classical import Liveness
-from qifc.circuits.forms.ops import Control, Op, X, is_diagonal, small
+from qifc.circuits.forms.ops import Op, X
 from qifc.circuits.passes.context import Context
+from qifc.circuits.passes.gates.values import ONE, Values, is_toffoli
 from qifc.circuits.synthesis.lower import conjunction
 
-ONE = 1  # a value is a bit mask, whose lowest bit is the constant
 
-
-def relative(circuit: Circuit, context: Context) -> Circuit:
-    # Until a dynamic circuit is made, a Toffoli may yet become a condition, which is free.
-    if (context.target.dynamic and not circuit.pinned) or not any(map(_is_toffoli, circuit.ops)):
+def relative(circuit: Circuit, _: Context) -> Circuit:
+    if not any(map(is_toffoli, circuit.ops)):
         return circuit
-    cheap = _paired(circuit, _unseen(circuit))
-    return circuit.but(body=[new for position, op in enumerate(circuit.ops) for new in cheap.get(position, [op])])
-
-
-def _is_toffoli(op: Op) -> bool:
-    return len(op.controls) == 2 and op.matrix == X
+    steps = list(one_by_one(circuit.body))
+    cheap = _paired(steps, circuit.inputs, _unseen(circuit) if circuit.is_static else set())
+    new = [(when, gate) for position, (when, step) in enumerate(steps) for gate in cheap.get(position, [step])]
+    return circuit.but(body=gathered(new))
 
 
 def _unseen(circuit: Circuit) -> set[int]:
@@ -32,27 +27,27 @@ def _unseen(circuit: Circuit) -> set[int]:
     liveness, found = Liveness(circuit.kept - circuit.read_wires), set()
     for position in reversed(range(len(circuit.ops))):
         op = circuit.ops[position]
-        if _is_toffoli(op) and liveness.live.isdisjoint(op.wires):
+        if is_toffoli(op) and liveness.live.isdisjoint(op.wires):
             found.add(position)
         liveness.step_back(op)
     return found
 
 
-def _paired(circuit: Circuit, unseen: set[int]) -> dict[int, list[Op]]:
-    values, cheap = _Values(circuit.inputs), dict[int, list[Op]]()
-    waiting: dict[tuple[int, int, int], tuple[int, list[Op]]] = {}
-    for position, op in enumerate(circuit.ops):
-        if not _is_toffoli(op):
-            values.run(op)
+def _paired(steps: Sequence[Guarded], inputs: int, unseen: set[int]) -> dict[int, list[Op]]:
+    values, cheap = Values(inputs), dict[int, list[Op]]()
+    waiting: dict[tuple[Conditions, int, int, int], tuple[int, list[Op]]] = {}
+    for position, (conditions, op) in enumerate(steps):
+        if not is_toffoli(op):
+            values.run(op, conditions)
             continue
         first, second = sorted(op.controls, key=values.holds)
         before = values.of(op.target)
-        values.run(op)
+        values.run(op, conditions)
         # The sign is only where the target does not flip, so its value before and after serve alike.
         target = min(before, values.of(op.target))
         flip = [Op(op.target, X)] * (target & ONE)
         gates = [*flip, *conjunction(first, second, op.target), *flip]
-        sign = (values.holds(first), values.holds(second), target & ~ONE)
+        sign = (conditions, values.holds(first), values.holds(second), target & ~ONE)
         if not target & ~ONE:
             cheap[position] = gates
         elif sign in waiting:
@@ -62,30 +57,3 @@ def _paired(circuit: Circuit, unseen: set[int]) -> dict[int, list[Op]]:
         else:
             waiting[sign] = position, gates
     return cheap
-
-
-class _Values:
-    def __init__(self, inputs: int) -> None:
-        self._values: dict[int, int | None] = dict.fromkeys(range(inputs))  # None until it is given an atom
-        self._products: dict[frozenset[int], int] = {}
-        self._atoms = count(1)
-
-    def of(self, wire: int) -> int:
-        value = self._values.get(wire, 0)
-        if value is None:
-            value = self._values[wire] = 1 << next(self._atoms)
-        return value
-
-    def holds(self, control: Control) -> int:
-        return self.of(control[0]) ^ control[1] ^ ONE
-
-    def run(self, op: Op) -> None:
-        if is_diagonal(op.matrix):
-            return
-        if not small(op.matrix[0]):
-            self._values[op.target] = None
-            return
-        factors = frozenset(map(self.holds, op.controls))
-        if len(factors) > 1 and factors not in self._products:
-            self._products[factors] = 1 << next(self._atoms)
-        self._values[op.target] = self.of(op.target) ^ (self._products.get(factors) or max(factors, default=ONE))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.classical import last_uses
+from qifc.circuits.forms.classical import classical_from, last_uses
 from qifc.circuits.forms.ops import NOWHERE, Op, moved
 from qifc.circuits.passes.context import Context
 
@@ -20,6 +20,7 @@ class Stretch(NamedTuple):
     width: int
     inputs: tuple[int, ...]
     ends: tuple[tuple[int, int], ...]
+    feeds_forward: bool = False  # some wire that leaves it is only read from then on
 
 
 class Rebuilt(NamedTuple):
@@ -30,7 +31,7 @@ class Rebuilt(NamedTuple):
     circuit: Circuit
 
 
-def _replaced(stretch: Stretch, rebuilt: Rebuilt) -> Circuit:
+def replaced(stretch: Stretch, rebuilt: Rebuilt) -> Circuit:
     """The gates that `rebuilt` stands in for, as a circuit with the same inputs and outputs."""
     order = [*stretch.inputs, *[wire for wire in range(stretch.width) if wire not in stretch.inputs]]
     number = {wire: position for position, wire in enumerate(order)}
@@ -48,12 +49,21 @@ class _Window:
 Rebuild = Callable[[Stretch, Context], Rebuilt | None]
 
 
-def rewrite(circuit: Circuit, inputs: int, width: int, name: str, rebuild: Rebuild, context: Context) -> Circuit:
+def rewrite(
+    circuit: Circuit,
+    inputs: int,
+    width: int,
+    name: str,
+    rebuild: Rebuild,
+    context: Context,
+    *,
+    watch_reads: bool = False,
+) -> Circuit:
     """Offers `rebuild` each maximal stretch with at most `inputs` inputs and `width` wires alive at once."""
 
     def recorded(stretch: Stretch) -> Rebuilt | None:
         if (rebuilt := rebuild(stretch, context)) is not None:
-            context.record(name, _replaced(stretch, rebuilt), rebuilt.circuit)
+            context.record(name, replaced(stretch, rebuilt), rebuilt.circuit)
         return rebuilt
 
     def remembered(stretch: Stretch) -> Rebuilt | None:
@@ -64,12 +74,16 @@ def rewrite(circuit: Circuit, inputs: int, width: int, name: str, rebuild: Rebui
         rebuilt: Rebuilt | None = context.memory[name, stretch]
         return rebuilt
 
-    return _Rewriter(circuit, remembered).run(inputs, width)
+    since = classical_from(circuit.ops, circuit.kept - circuit.read_wires) if watch_reads else None
+    return _Rewriter(circuit, remembered, since).run(inputs, width)
 
 
 class _Rewriter:
-    def __init__(self, circuit: Circuit, rebuild: Callable[[Stretch], Rebuilt | None]) -> None:
+    def __init__(
+        self, circuit: Circuit, rebuild: Callable[[Stretch], Rebuilt | None], since: dict[int, int] | None
+    ) -> None:
         self._circuit = circuit
+        self._since = since  # from which gate each wire is classical
         self._rebuild = rebuild
         kept = circuit.kept
         self._ends = {wire: end for wire, end in last_uses(circuit.ops).items() if wire not in kept}
@@ -144,7 +158,12 @@ class _Rewriter:
         index = {position: index for index, position in enumerate(positions)}
         ends = [(index[self._ends[wire]], number[wire]) for wire in wires if self._ends.get(wire) in index]
         inputs = sorted([number[wire] for wire in window.inputs])
-        rebuilt = self._rebuild(Stretch(tuple(moved(ops, number)), len(wires), tuple(inputs), tuple(sorted(ends))))
+        stretch = Stretch(tuple(moved(ops, number)), len(wires), tuple(inputs), tuple(sorted(ends)))
+        if self._since is not None:
+            last = last_uses(ops)
+            is_read = any(self._since.get(wire, 0) <= positions[last[wire]] + 1 for wire in window.alive)
+            stretch = stretch._replace(feeds_forward=is_read)
+        rebuilt = self._rebuild(stretch)
         if rebuilt is not None and self._replace(rebuilt, [wires[i] for i in inputs], wires):
             ops = ops[rebuilt.length :]
         self._emit(ops)
