@@ -1,6 +1,6 @@
 """Plants faults in the compiler."""
 
-from qifc.circuits.forms.ops import Op, ry
+from qifc.circuits.forms.ops import Op, X, ry
 from qifc.circuits.passes.context import Context
 
 
@@ -9,6 +9,11 @@ def nudged(ops):
     gates = [op for op in ops if isinstance(op, Op)]
     wires = [op.target for op in gates if op.controls] or [op.target for op in gates if op.target >= 0]
     return [*ops, *[Op(wire, ry(1e-5)) for wire in dict.fromkeys(wires)]]
+
+
+def flipped(ops):
+    """For a basis that has no small rotation."""
+    return [*ops, Op(0, X)]
 
 
 def halved(ops):

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from qifc.checking.fallback import SelfCheck
+from qifc.checking.fallback import Recipe, SelfCheck
 from qifc.checking.reading import read_listing
+from qifc.checking.self_check import Read
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.pipeline import lowered
+from qifc.circuits.forms.tree import Tree
+from qifc.circuits.passes.context import Settings
+from qifc.circuits.pipeline import build, lowered
+from qifc.circuits.synthesis.clifford_t.words import inexact_angles
+from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
 from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total
 from qifc.output.export.qasm import to_qasm
-from qifc.output.export.targets import listing_for
+from qifc.output.export.targets import is_partial, listing_for
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
 from qifc.support import arguments
@@ -31,17 +36,50 @@ if TYPE_CHECKING:
 DRAWN = 300  # gates that a notebook shows
 
 
+def trusted_circuit(
+    tree: Tree, bools: Collection[int], result: Type, target: Target, settings: Settings | None, check: SelfCheck
+) -> Compiled:
+    """The best circuit that passes the self-check. `bools` are the positions of the classical results."""
+
+    def built(goal: Target, settings: Settings | None) -> Compiled:
+        return Compiled(build(tree, goal.priced(), settings, bools).circuit, goal, result, check)
+
+    def make(recipe: Recipe) -> tuple[Compiled, Read]:
+        goal = target._replace(dynamic=bool(recipe.dynamic))
+        # Optimising fuses gates into rotations that a basis may lack, and lowering may break up a gate that it has.
+        attempts = [(goal, recipe.settings), (goal, None), (goal._replace(discrete=False, prices=CX), None)]
+        errors: list[QifError] = []
+        for attempt in attempts[: 2 + is_partial(goal)]:
+            try:
+                compiled = built(*attempt)
+                return compiled, partial(compiled._read, compiled._exact_listing)
+            except QifError as error:
+                if error.code != "basis" and not errors:
+                    raise
+                errors.append(error)
+        raise errors[0]
+
+    compiled, checked = check.trusted(Recipe(settings, target.dynamic), make)
+    compiled._checked = checked
+    if compiled._promise.error:
+        compiled._check.insist(partial(compiled._read, compiled._listing))
+    return compiled
+
+
 class Compiled:
     """A circuit for a target. Get one from `Program.compile`."""
 
     def __init__(self, flat: Circuit, target: Target, result: Type, check: SelfCheck) -> None:
         self._flat = flat
         self._result = result
-        self._check = check
-        self._promise = check.promise
+        self._target = target
+        error = target.epsilon if target.discrete and target.epsilon and inexact_angles(flat) else 0
+        self._promise = check.promise._replace(error=error)
+        self._check = check._replace(promise=self._promise)
         self._checked = "no"
         self._lowered = target.basis is not None or target.device is not None
         self._listing, self._transpiled = listing_for(flat, target)
+        self._exact_listing = listing_of(flat, exact=target.exact) if error else self._listing
 
     @property
     def inputs(self) -> list[int]:
@@ -101,14 +139,18 @@ class Compiled:
         """`two_qubit` is for the dearest run. It counts a gate with several controls as the CX that it lowers to."""
         listing = self._listing
         pairs = round(run_total(listing, lambda line: isinstance(line, Named) and len(line.qubits) > 1))
-        return {
+        figures: dict[str, Any] = {
             "qubits": listing.qubits,
             "ancillas": listing.qubits - len({*self.inputs, *self.outputs}),
             "gates": gate_counts(listing),
             "two_qubit": pairs if self._lowered else Target(ancillas=False).run_cost(self._flat),
             "depth": depth(listing),
-            "checked": self._checked,
         }
+        if self._target.discrete:
+            figures["t_count"] = round(
+                run_total(listing, lambda line: isinstance(line, Named) and line.name in ("t", "tdg"))
+            )
+        return {**figures, "checked": self._checked}
 
     def results(self, counts: Mapping[str, int] | Mapping[int, int]) -> Result:
         """Turns a backend's raw counts for `circuit` into the program's outcomes."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_stage
@@ -18,7 +18,6 @@ from qifc.support.limits import guarded
 if TYPE_CHECKING:
     from qifc.api.compiled import Compiled
     from qifc.checking.fallback import SelfCheck
-    from qifc.checking.self_check import Read
     from qifc.checking.verify import Verdict
     from qifc.circuits.forms.tree import Tree
     from qifc.circuits.passes.context import Settings
@@ -67,12 +66,11 @@ class Program:
     def _bools(self) -> set[int]:
         return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
 
-    def _self_check(self, mode: str, *, measure: bool) -> SelfCheck:
+    def _self_check(self, mode: str, *, measure: bool, exact: bool = False) -> SelfCheck:
         from qifc.checking.fallback import SelfCheck
         from qifc.checking.promise import Promise
 
         inputs, result = self._signature
-        exact = self._front.coherent and not measure
         promise = Promise(self._front.channel, inputs, types.wires(result), measure, exact)
         arguments.one_of(mode, SELF_CHECKS, "self_check")
         return SelfCheck(mode, promise, self._limits, self._request.source.name)
@@ -109,32 +107,10 @@ class Program:
             return show_passes(stages, self._tree, target)
         return show_after(stage.removeprefix("after:"), stages, target)
 
-    def _target(
-        self,
-        *,
-        measure: object = True,
-        basis: object = None,
-        dynamic: object = False,
-        max_qubits: object = None,
-        backend: object = None,
-    ) -> Target:
-        from qifc.circuits.target import Target
+    def _target(self, **options: Any) -> Target:
+        from qifc.api.targets import target_for
 
-        widths = [] if max_qubits is None else [arguments.whole(max_qubits, "max_qubits", 0)]
-        device = None if backend is None else arguments.target(backend)
-        if device is not None and basis is not None:
-            raise ValueError("a backend has its own basis")
-        widths += [device.num_qubits] if device is not None and device.num_qubits else []
-        measured = arguments.flag(measure, "measure")
-        exact = self._front.coherent and not measured
-        return Target(
-            exact=exact,
-            dynamic=arguments.flag(dynamic, "dynamic") and not exact,  # then there is nothing to measure
-            measured=measured,
-            max_qubits=min(widths, default=None),
-            basis=None if basis is None else arguments.basis(basis),
-            device=device,
-        )
+        return target_for(coherent=self._front.coherent, **options)
 
     def compile(
         self,
@@ -145,35 +121,23 @@ class Program:
         dynamic: bool = False,
         max_qubits: int | None = None,
         backend: Any = None,
+        epsilon: float | None = None,
         self_check: str = "auto",
     ) -> Compiled:
         """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
         from qifc.circuits.passes.order import EVERYTHING
 
-        target = self._target(measure=measure, basis=basis, dynamic=dynamic, max_qubits=max_qubits, backend=backend)
+        target = self._target(
+            measure=measure, basis=basis, dynamic=dynamic, max_qubits=max_qubits, backend=backend, epsilon=epsilon
+        )
         return self._compile(target, EVERYTHING if arguments.flag(optimise, "optimise") else None, self_check)
 
     def _compile(self, target: Target, settings: Settings | None, self_check: str = "auto") -> Compiled:
-        from qifc.api.compiled import Compiled
-        from qifc.checking.fallback import Recipe
-        from qifc.circuits.pipeline import build
-
-        def make(recipe: Recipe) -> tuple[Compiled, Read]:
-            circuit, _ = build(self._tree, target._replace(dynamic=bool(recipe.dynamic)), recipe.settings, self._bools)
-            try:
-                compiled = Compiled(circuit, target, self._signature[1], check)
-            except QifError as error:
-                if error.code != "basis" or recipe.settings is None:
-                    raise
-                # Optimising fuses gates into rotations, which a discrete basis lacks.
-                return make(recipe._replace(settings=None))
-            return compiled, partial(compiled._read, compiled._listing)
+        from qifc.api.compiled import trusted_circuit
 
         with self._guard(), host.one_blas_thread:
-            check = self._self_check(self_check, measure=target.measured)
-            compiled, checked = check.trusted(Recipe(settings, target.dynamic), make)
-            compiled._checked = checked
-            return compiled
+            check = self._self_check(self_check, measure=target.measured, exact=target.exact)
+            return trusted_circuit(self._tree, self._bools, self._signature[1], target, settings, check)
 
     def run(
         self,

@@ -28,9 +28,9 @@ def vector_distance(first: Sequence[Tensor], second: Sequence[Tensor], allowance
 
 
 def state_distance(
-    first: Sequence[Tensor], second: Sequence[Tensor], bools: Collection[int], allowance: Allowance
+    first: Sequence[Tensor], second: Sequence[Tensor], bools: Collection[int], allowance: Allowance, floor: float
 ) -> float:
-    """Estimates the Frobenius norm of the difference of two density matrices, relative to their weight.
+    """Estimates the Frobenius norm of the difference of two density matrices, relative to their weight above `floor`.
 
     The legs `bools` are dephased. Each matrix is applied to a few random vectors, and so is never formed.
     """
@@ -45,7 +45,7 @@ def state_distance(
         if min(own) > 0:
             left, right = (_applied(part.ordered(legs), probes) / w for part, w in zip(pair, own, strict=True))
             apart += float(np.linalg.norm(left - right))
-    return float((abs(weights[0] - weights[1]) + weights.min() * apart) / max(weights.max(), RARE))
+    return float((abs(weights[0] - weights[1]) + weights.min() * apart) / max(weights.max(), floor))
 
 
 def _applied(state: Tensor, probes: Array) -> Array:

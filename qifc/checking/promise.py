@@ -13,3 +13,4 @@ class Promise(NamedTuple):
     outputs: Sequence[str]
     measured: bool = False  # the circuit ends by measuring its outputs and its tests
     exact: bool = False  # it is an isometry: its global phase counts, and its ancillas end in |0>
+    error: float = 0  # how far an approximation may be from it, in operator norm

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qifc.checking.distance import TOLERANCE, state_distance, vector_distance
+from qifc.checking.distance import RARE, TOLERANCE, state_distance, vector_distance
 from qifc.checking.promise import Promise
 from qifc.semantics.denotation.allowance import PER_ENTRY, PER_STEP, Allowance
 from qifc.semantics.denotation.contract import BASIS, factors, prepared
@@ -55,9 +55,11 @@ def agree(
     actual = _result(found, given, own, others, allowance, sparse=sparse)
     right = _result(expected, given, others, own, allowance, sparse=sparse)
     bools = {position for position, kind in enumerate(promise.outputs) if kind == "bool"}
+    # Both distances may overstate an error: they add those of unentangled groups, and one is a random estimate.
+    tolerance = TOLERANCE + 8 * promise.error
     if promise.exact:
-        return vector_distance(actual, right, allowance) <= TOLERANCE
-    return state_distance(actual, right, bools, allowance) <= TOLERANCE
+        return vector_distance(actual, right, allowance) <= tolerance
+    return state_distance(actual, right, bools, allowance, 1 if promise.error else RARE) <= tolerance
 
 
 def _result(

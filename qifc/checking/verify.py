@@ -47,6 +47,20 @@ class Verdict(NamedTuple):
         return f"ok ({how})" if self else f"DIFFERS by {self.difference:.3g} ({how})"
 
 
+class Approximately(Verdict):
+    """The verdict on a circuit that may be `bound` from exact."""
+
+    bound = 0.0
+
+    def __bool__(self) -> bool:
+        return self.difference <= self.bound + TOLERANCE * 1e-4
+
+    def __str__(self) -> str:
+        return (
+            super().__str__() + (f": within {self.difference:.3g}" if self else "") + f", of the {self.bound:g} allowed"
+        )
+
+
 def read_back(exported: bytes, format_: str) -> tuple[QuantumCircuit, dict[str, Any]]:
     if format_ == "qpy":
         circuit = qpy.load(io.BytesIO(exported))[0]
@@ -61,6 +75,17 @@ def verify(
     circuit: QuantumCircuit, layout: Mapping[str, Any], promise: Promise, limits: Limits, *, with_phase: bool = True
 ) -> Verdict:
     """`with_phase` is False for a format that has no global phase."""
+    verdict = _compared(circuit, layout, promise, limits, with_phase=with_phase)
+    if not promise.error:
+        return verdict
+    approximate = Approximately(*verdict)
+    approximate.bound = promise.error
+    return approximate
+
+
+def _compared(
+    circuit: QuantumCircuit, layout: Mapping[str, Any], promise: Promise, limits: Limits, *, with_phase: bool
+) -> Verdict:
     wiring = Wiring(layout["inputs"])
     wiring.phase(np.exp(1j * float(circuit.global_phase)))
     _read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), (), wiring)
@@ -72,10 +97,13 @@ def verify(
     def difference(evaluate: Callable[..., Tensor], wires: Sequence[str], allowed: Limits) -> float:
         allowance = Allowance(allowed)
         right, actual = (evaluate(channel, allowance=allowance) for channel in (expected, found))
+        columns = 2 ** (len(wires) - len(promise.outputs))
         if promise.exact:
-            return _exact_difference(actual.as_factor().flat, right.flat, with_phase)
+            miss = _miss(actual.as_factor().flat, right.flat, with_phase).reshape(columns, -1)
+            return float(np.linalg.norm(miss, 2 if promise.error else None))
         first, second = (state.dephased(wires, allowance).as_factor().flat for state in (actual, right))
-        return gap(first, second, RARE)
+        # An error in operator norm bounds that of the normalised Choi matrix, but not relative to a rare outcome.
+        return gap(first, second, 1) / columns if promise.error else gap(first, second, RARE)
 
     inputs, outputs = promise.inputs, promise.outputs
     try:
@@ -89,12 +117,12 @@ def verify(
     return Verdict(max(difference(trial, outputs, limits) for trial in trials), TRIALS)
 
 
-def _exact_difference(found: Array, expected: Array, with_phase: bool) -> float:
+def _miss(found: Array, expected: Array, with_phase: bool) -> Array:
     """`found` is also on the ancillas, so all its entries where they are not |0> count against it."""
     miss = found.reshape(len(expected), -1).copy()
     turn = 1 if with_phase else np.exp(1j * np.angle(np.vdot(expected, miss[:, 0])))
     miss[:, :1] -= turn * expected
-    return float(np.linalg.norm(miss))
+    return miss
 
 
 def _random(kind: str, random: np.random.Generator) -> Array:

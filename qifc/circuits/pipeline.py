@@ -9,7 +9,7 @@ from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.assemble import branches
 from qifc.circuits.passes.context import Context, Settings, Stage, Step
-from qifc.circuits.passes.order import DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE
+from qifc.circuits.passes.order import DISCRETE, DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE
 from qifc.circuits.synthesis.literal import literal, literal_ops
 from qifc.circuits.synthesis.lower import is_lowered
 from qifc.circuits.target import Target
@@ -31,14 +31,19 @@ def build(tree: Tree, target: Target, settings: Settings | None, bools: Collecti
     return best._replace(circuit=best.circuit.measured()) if target.measured else best
 
 
-def optimise(tree: Tree, context: Context, bools: Collection[int] = (), passes: Sequence[Step] = PIPELINE) -> Built:
+def optimise(tree: Tree, context: Context, bools: Collection[int] = (), passes: Sequence[Step] | None = None) -> Built:
     start, circuit = perf_counter(), branches(tree, context, bools)
+    passes = _pipeline(context.target) if passes is None else passes
     return _through(passes, [Stage("branches", circuit, perf_counter() - start)], context)
 
 
 def lowered(circuit: Circuit) -> Circuit:
     """With CX as the only controlled gate, on the same wires. Nothing else changes."""
     return circuit if is_lowered(circuit.ops) else Context(Target(ancillas=False), NOTHING).run([LOWER], circuit)
+
+
+def _pipeline(target: Target) -> Sequence[Step]:
+    return DISCRETE if target.discrete else PIPELINE
 
 
 def _best(found: Iterable[Built], target: Target) -> Built:
@@ -55,7 +60,7 @@ def _candidates(tree: Tree, target: Target, settings: Settings | None, bools: Co
     circuit = first.circuit
     if settings and target.dynamic and (target.run_cost(circuit) or not target.fits(circuit)):
         for width in dict.fromkeys([None, target.max_qubits]):
-            static = _direct(tree, target._replace(dynamic=False, max_qubits=width), settings, bools)
+            static = _direct(tree, target._replace(dynamic=False, max_qubits=width).priced(), settings, bools)
             *earlier, last = static.stages
             last = last._replace(circuit=static.circuit.but(read=static.circuit.read.union(bools)))
             context = Context(target._replace(ancillas=False, narrow=width is not None), settings)
@@ -67,17 +72,23 @@ def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collec
     bools = bools if target.measured or target.dynamic else ()
     bare = target._replace(ancillas=False)
     if settings is None:
-        return _literal(tree, bare, bools)
+        return _tidied(_literal(tree, bare, bools), target, NOTHING) if target.discrete else _literal(tree, bare, bools)
+    if target.discrete:  # `frame` spends T to save CX, and a Toffoli must stay whole for `erase` to see it
+        settings = settings.without("frame", *["relative"] * target.dynamic)
     best = _best(_attempts(tree, target, settings, bools), target)
     if target.fits(best.circuit) and not target.dynamic and not _literal_is_cheaper(tree, bare, best.circuit):
         return best
     plain = _literal(tree, bare, bools)
     if target.fits(best.circuit) and bare.run_cost(best.circuit) <= bare.run_cost(plain.circuit):
         return best
-    if not target.fits(plain.circuit):
-        return _best([best, plain], target)
-    tidied = _through(PIPELINE, plain.stages, Context(bare, settings))
-    return tidied if target.fits(tidied.circuit) else plain
+    found = [best, _tidied(plain, target, settings)] if target.fits(plain.circuit) else [best]
+    return _best(found if target.discrete else [*found, plain], target)
+
+
+def _tidied(plain: Built, target: Target, settings: Settings) -> Built:
+    """Some gates of a discrete circuit are exact only with an ancilla, so that may have them."""
+    targets = [*[target] * target.discrete, target._replace(ancillas=False)]
+    return _best([_through(_pipeline(target), plain.stages, Context(each, settings)) for each in targets], target)
 
 
 def _attempts(tree: Tree, target: Target, settings: Settings, bools: Collection[int]) -> Iterator[Built]:

@@ -1,5 +1,6 @@
 """A target: what a circuit may contain, and what it costs. Passes know no more of a machine than this."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 from qifc.circuits.forms.circuit import Circuit, one_by_one
 from qifc.circuits.forms.ops import Op, swap
 from qifc.circuits.forms.runs import dearest
+from qifc.circuits.synthesis.clifford_t.controlled import EXACTLY, Counting, t_prices
 from qifc.circuits.synthesis.cost import CX, Prices
 from qifc.circuits.synthesis.isometry import worst_cost
 
@@ -19,7 +21,8 @@ class Target(NamedTuple):
     generic: Callable[[int, int, int], int] = worst_cost
     narrow: bool = False  # whether fewer wires count for more than cheaper gates
 
-    new_angles: bool = True  # whether gates may be rebuilt from matrices, which gives arbitrary angles
+    discrete: bool = False  # whether it is Clifford+T, so that no gate may be rebuilt from a matrix, with new angles
+    epsilon: float | None = None  # how far from exact a discrete circuit may be, in operator norm
     ancillas: bool = True  # whether clean wires may be added
     exact: bool = False  # whether the circuit must be the program's isometry, and so may leave no garbage
     dynamic: bool = False  # whether it may measure, reset and branch before its end
@@ -27,6 +30,14 @@ class Target(NamedTuple):
     max_qubits: int | None = None
     basis: Sequence[str] | None = None  # the gates of the export, by Qiskit's names
     device: Any = None  # a Qiskit target to route the export for
+
+    def priced(self) -> "Target":
+        """With the prices that go with its other fields."""
+        if not self.discrete:
+            return self
+        counting = EXACTLY if self.epsilon is None else Counting(15 + round(3 * max(0, -math.log2(self.epsilon))))
+        # An AND that a measurement erases takes its 4 T only once.
+        return self._replace(prices=t_prices(counting._replace(conjunction=2, toffoli=4) if self.dynamic else counting))
 
     def cost(self, ops: Sequence[Op]) -> int:
         return self.prices.of(ops, scratch=self.ancillas)

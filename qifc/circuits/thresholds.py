@@ -35,6 +35,7 @@ NETWORK_WIDTH, NETWORK_GATES = 128, 40_000  # a larger circuit is cut into segme
 NETWORK_WINDOW = 160  # rotations that the search sees at once; it moves on when half are done
 NETWORK_PAIRS = 64  # of wires, that a step tries for each state
 MERGE_REACH = 200  # rotations that one is moved past to meet another about the same string
+FOLD_REACH = 2000  # the same for `fold`, which has less else to do
 NETWORK_PROMISE = 1.1  # further attempts are made if the first takes at most this many times the CX
 NETWORK_BUDGET = 900_000  # estimated microseconds for further attempts, and as much for first ones that fail
 TABLEAU_BEAM, TABLEAU_EFFORT = 128, 3_000  # its widest beam; and microseconds, for each unit of the rotations' beam

@@ -12,6 +12,7 @@ from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS
 from qifc.api.loading import Reading
 from qifc.api.pictures import Picture
 from qifc.cli.terminal import MESSAGE_FORMATS, report
+from qifc.support import arguments
 from qifc.support.diagnostics.error import QifWarning
 from qifc.support.diagnostics.warn import warnings_to
 from qifc.support.limits import Limits
@@ -45,6 +46,13 @@ def _limits(context: click.Context, option: click.Parameter, given: tuple[str, .
         raise click.BadParameter(str(error)) from None
 
 
+def _epsilon(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    try:
+        return None if value is None else arguments.positive(value, "E")
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
 def _stacked(command: Command, *options: Callable[[Command], Command]) -> Command:
     return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
@@ -59,10 +67,10 @@ def reading_options(command: Command) -> Command:
     """Passes them on as `reading`."""
 
     @functools.wraps(command)
-    def gathered(**arguments: Any) -> Any:
-        reading = Reading(*[arguments.pop(field) for field in Reading._fields])
+    def gathered(**given: Any) -> Any:
+        reading = Reading(*[given.pop(field) for field in Reading._fields])
         with warnings_to(functools.partial(_report_once, set()), strict=reading.strict):
-            return command(reading=reading, **arguments)
+            return command(reading=reading, **given)
 
     return _stacked(
         gathered,
@@ -92,9 +100,9 @@ def compile_options(command: Command) -> Command:
     """Passes them on as `options`, the keywords of `Program.compile`."""
 
     @functools.wraps(command)
-    def gathered(level: int, no_measure: bool, **arguments: Any) -> Any:
-        options = {name: arguments.pop(name) for name in ("basis", "dynamic", "max_qubits")}
-        return command(options={"optimise": level > 0, "measure": not no_measure, **options}, **arguments)
+    def gathered(level: int, no_measure: bool, **given: Any) -> Any:
+        options = {name: given.pop(name) for name in ("basis", "dynamic", "max_qubits", "epsilon")}
+        return command(options={"optimise": level > 0, "measure": not no_measure, **options}, **given)
 
     return _stacked(
         gathered,
@@ -107,7 +115,10 @@ def compile_options(command: Command) -> Command:
             help="-O0 is the paper's procedure, literally. The default is to optimise.",
         ),
         click.option("--no-measure", is_flag=True, help="Leave the result on its qubits."),
-        click.option("--basis", metavar="GATES", help="Lower to these gates, as in u,cx."),
+        click.option("--basis", metavar="GATES", help="Lower to these gates, as in u,cx or clifford+t."),
+        click.option(
+            "--epsilon", type=float, metavar="E", callback=_epsilon, help="Let Clifford+T be this far from exact."
+        ),
         click.option("--dynamic", is_flag=True, help="Allow mid-circuit measurement, reset and if."),
         click.option("--max-qubits", type=click.IntRange(0), metavar="N", help="Trade gates for width."),
     )

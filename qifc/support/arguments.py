@@ -41,6 +41,13 @@ def whole(value: Any, name: str, least: int) -> int:
     return int(number)
 
 
+def positive(value: Any, name: str) -> float:
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else nan
+    if not 0 < number < inf:
+        raise refused(name, "a number above 0", value)
+    return float(number)
+
+
 def path(value: Any, name: str) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise refused(name, "a string or a path", value)

@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from faults import halved, nudged, plant, plant_in_pass
+from faults import flipped, halved, nudged, plant, plant_in_pass
 from generators import KINDS
 from oracle import BENCHMARKS, PROGRAMS, WORKLOADS, assert_close, circuit_choi
 
@@ -17,6 +17,7 @@ from qifc.circuits.passes import order
 from qifc.circuits.passes.branches import assemble, choose, control, mixture, route, share, table, whole
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.pipeline import optimise
+from qifc.circuits.synthesis.clifford_t import words
 from qifc.circuits.synthesis.pauli.network import Network
 from qifc.circuits.target import Target
 from qifc.operational.machine import reduce
@@ -63,7 +64,12 @@ IN_BRANCHES = {
 }
 # These only compete where there is something for them to gain.
 SUITED = {"network": WIDE_CLIFFORD, "unravel": (WORKLOADS / "kraus.qif").read_text()}
-OPTIONS = {"unravel": {"dynamic": True}}
+SUITED |= dict.fromkeys(["fold", "erase"], "def main(c, a, b) = qif c { CX(T a, H b) } else { (a, b) }")
+OPTIONS = {
+    "unravel": {"dynamic": True},
+    "erase": {"basis": "clifford+t", "dynamic": True},
+    "fold": {"basis": "clifford+t"},
+}
 OVER_GATES = [*[name for name in order.PASSES if name not in order.WAYS], "lower", "compact"]
 
 
@@ -77,7 +83,7 @@ def test_a_fault_in_a_pass_is_replaced_by_a_right_circuit(name, monkeypatch):
         *fault, text = IN_BRANCHES[name]
         plant(monkeypatch, *fault)
     else:
-        plant_in_pass(monkeypatch, name)
+        plant_in_pass(monkeypatch, name, flipped if name in OPTIONS else nudged)
         text = SUITED.get(name, DECAY_SWITCH)
     program, options = qifc.loads(text), OPTIONS.get(name, {})
     assert not program.verify(format="qpy", **options)
@@ -88,6 +94,19 @@ def test_a_fault_in_a_pass_is_replaced_by_a_right_circuit(name, monkeypatch):
     assert compiled.stats()["checked"] == "yes"
     meaning = program.meaning()
     assert_close(circuit_choi(compiled.circuit, compiled.circuit.metadata["qifc"], meaning.wires), meaning.matrix)
+
+
+def test_a_fault_in_a_required_pass_for_clifford_t_is_an_error(monkeypatch):
+    plant_in_pass(monkeypatch, "toffolis", flipped)
+    with pytest.raises(qifc.QifError, match="self-check"):
+        qifc.loads("def main = CH").compile(basis="clifford+t")
+
+
+def test_a_wrong_approximation_is_an_error(monkeypatch):
+    pytest.importorskip("qiskit.synthesis.discrete_basis.ross_selinger")
+    plant(monkeypatch, words, "_rotation", lambda word: word[2:])
+    with pytest.raises(qifc.QifError, match="self-check"):
+        qifc.loads("def main = RY[0.3]").compile(basis="clifford+t", epsilon=1e-4)
 
 
 def test_a_fault_in_making_a_circuit_dynamic_gives_a_static_one(monkeypatch):

@@ -5,11 +5,7 @@ from oracle import BENCHMARKS, PROGRAMS, assert_close, circuit_choi, layout_of
 from qiskit import qasm3
 
 import qifc
-from qifc.circuits.passes.order import EVERYTHING, NAMES
-from qifc.circuits.synthesis.cost import Prices
-from qifc.circuits.synthesis.lower import lower
-from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
-from qifc.circuits.target import Target
+from qifc.circuits.passes.order import NAMES
 
 HERALDED = (
     "def main(c, y) = { let (c, y) = switch(c, y, amplitude_damp[0.3], reset); postselect0 (H c); (meas |+>, y) }"
@@ -43,19 +39,3 @@ def test_after_the_last_pass_is_the_output_and_before_it_is_not(cli, tmp_path):
     cli("compile", path, "--emit", "after:cancel", "--out-dir", "out")
     assert (tmp_path / "out" / "through_noise.qasm").exists()
     assert "cancel" in cli("compile", path, "--emit", "after:cancle", status=2).stderr
-
-
-def t_count(op):
-    """One for each one-qubit gate that is not Clifford."""
-    if op.controls:
-        return sum(t_count(part) for part in lower([op]) if not part.controls)
-    return 0 if op.target < 0 or clifford_word(op.matrix) is not None else 1
-
-
-def test_another_target_needs_no_change_to_a_pass():
-    target = Target(Prices("t", t_count, conjunction=4, flip=0), new_angles=False, exact=True)
-    program = qifc.loads("def main(a, b) = { for i in 0..5 { let (b, a) = CX(T (H a), S b); } (a, b) }")
-    counted, default = program._compile(target, EVERYTHING), program.compile(measure=False)
-    assert counted.stats()["checked"] == "yes"
-    assert target.cost(counted._flat.ops) <= 5 < target.cost(default._flat.ops)
-    assert default.stats()["two_qubit"] < counted.stats()["two_qubit"]

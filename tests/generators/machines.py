@@ -61,3 +61,57 @@ class FeedWriter(Chooser):
         body = self.statements(bools, 2, self.random.randint(2, 4))
         results = ["x", "y", *[self.formula(bools, 2)] * self.chance(40)]
         return f"{self.header}def main(a: bool, x: qbit, y: qbit) = {{ let b = coin[0.3]; {body} {pack(results)} }}"
+
+
+class ExactWriter(Chooser):
+    """Clifford+T gates under any controls, which must compile exactly."""
+
+    def word(self, name):
+        for _ in range(self.random.choice([1, 1, 2, 4, 9, 70 if self.chance(10) else 3])):
+            name = f"{self.random.choice(['H', 'H', 'T', 'T', 'Tdg', 'S', 'Sdg', 'X', 'Y', 'Z', 'SX'])} ({name})"
+        return name
+
+    def statement(self, names, depth):
+        chosen = self.random.sample(names, len(names))
+        kind, first = self.random.choice(["word", "word", "gate", "qif", "qif", "phase", "pair", "call"]), chosen[0]
+        if kind == "qif" and depth and len(names) > 1:
+            rest = [name for name in names if name != first]
+            arms = [
+                f"{{ {self.statements(rest, depth - 1, self.random.randint(0, 3))} {pack(self.shuffled(rest))} }}"
+                for _ in "01"
+            ]
+            return f"let ({first}, {pack(rest)}) = qif {first} {arms[0]} else {arms[1]};"
+        if kind == "phase":
+            return f"phase[{self.random.randint(1, 7)} * pi / 4] ();"
+        if kind == "gate" and len(names) > 1:
+            size = self.random.randint(2, min(3, len(names)))
+            gate = self.random.choice(
+                ["CX", "CZ", "CH", "CY", "CP[pi / 2]", "CP[pi / 4]"] if size == 2 else ["CCX", "CSWAP"]
+            )
+            return f"let {pack(chosen[:size])} = {gate}{pack(chosen[:size])};"
+        if kind == "pair" and len(names) > 2:
+            toffoli = f"let {pack(chosen[:3])} = CCX{pack(chosen[:3])};"
+            return f"{toffoli} {self.statement(names, 0)} {toffoli}"
+        return f"let {first} = {f'again {first}' if kind == 'call' else self.word(first)};"
+
+    def shuffled(self, names):
+        return self.random.sample(names, len(names)) if self.chance(25) else names
+
+    def statements(self, names, depth, number):
+        return " ".join(self.statement(names, depth) for _ in range(number))
+
+    def program(self):
+        names = list("abcd"[: self.random.randint(2, 4)])
+        known = names[-1:] * self.chance(40)
+        lines = [f"let {name} = {self.word('|0>')};" for name in known]
+        lines.append(self.statements(names, 3, self.random.randint(1, 4)))
+        if self.chance(35):
+            channels = [
+                f"\\q. {{ let (q, e) = {self.random.choice(['CX', 'CH'])}({self.word('q')}, {self.word('|0>')}); discard e; q }}"
+                for _ in "fg"
+            ]
+            lines.append(f"let (a, b) = switch(a, b, {channels[0]}, {channels[1]});")
+        if self.chance(25):
+            lines.append(f"let a = if meas ({self.word('|0>')}) {{ {self.word('a')} }} else {{ a }};")
+        inputs = pack([f"{name}: qbit" for name in names if name not in known])
+        return f"def again(q) = {self.word('q')}\ndef main{inputs} = {{ {' '.join(lines)} {pack(names)} }}"

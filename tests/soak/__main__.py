@@ -26,7 +26,7 @@ def _program(job):
 
     def failure(text):
         try:
-            return attempt(text, language_of(kind), seed), None
+            return attempt(text, language_of(kind), seed, kind), None
         except Wrong as wrong:
             return Counter(["failed"]), wrong
 

@@ -75,7 +75,7 @@ def _running(*passes, **wishes):
     memory = {}
 
     def rewrite(circuit):
-        context = Context(Target(**wishes), order.EVERYTHING)
+        context = Context(Target(**wishes).priced(), order.EVERYTHING)
         context.memory = memory  # most stretches recur
         return context.run(passes, circuit)
 
@@ -109,6 +109,10 @@ PASSES = {
     "share": Trial(_under_control, partial(_share, control), longest=5),
     "frame": Trial(_under_control, partial(_share, framed), WITH_T, 4),
     "lower": Trial(_under_control, _running(order.LOWER), longest=5),
+    "toffolis": Trial(_under_control, _running(order.TOFFOLIS, order.LOWER, discrete=True), WITH_T, 4),
+    "fold": Trial(_plain, _running(order.FOLD, discrete=True), WITH_T, 5),
+    "erase": Trial(_with_roles, _running(order.ERASE, discrete=True, dynamic=True), WITH_TOFFOLI, 5),
+    "unravel": Trial(_with_roles, _running(order.UNRAVEL, dynamic=True, narrow=True), WITH_T, 4),
     "dynamic": Trial(_with_roles, _running(order.DYNAMIC, dynamic=True)),
 }
 

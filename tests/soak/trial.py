@@ -8,6 +8,7 @@ from random import Random
 from unittest.mock import patch
 
 import numpy as np
+import qiskit.synthesis
 from oracle import circuit_choi, circuit_isometry, layout_of
 from qiskit import qasm2, qasm3, qpy
 from qiskit.providers.fake_provider import GenericBackendV2
@@ -38,7 +39,7 @@ def line(qubits):
     return GenericBackendV2(qubits, coupling_map=CouplingMap.from_line(qubits), control_flow=True, seed=1)
 
 
-def attempt(text, language, seed):
+def attempt(text, language, seed, kind=None):
     """Counts what it has tried, or raises `Wrong`. A warning is a failure, so that no fall-back hides a fault."""
     random, tally = Random(seed), Counter()
     with warnings.catch_warnings(), patch.multiple(thresholds, **(HASTY if seed % 5 else USUAL)):
@@ -50,7 +51,7 @@ def attempt(text, language, seed):
         width = _guarded(_compile, program, first, "circuit", tally)
         if width is None:
             return Counter(["too wide"])
-        options = _options(random, width)
+        options = _options(random, width, kind)
         formats = ["circuit", "qasm3", "qpy", *([] if options["dynamic"] else ["qasm2"])]
         _guarded(_compile, program, options, random.choice(formats), tally)
         _guarded(_run, program, random, tally)
@@ -69,10 +70,15 @@ def _guarded(step, *arguments):
         raise Wrong(getattr(error, "code", type(error).__name__), str(error), arguments[1]) from error
 
 
-def _options(random, width):
+def _options(random, width, kind):
     options = {"optimise": random.random() < 0.8, "measure": random.random() < 0.6, "dynamic": random.random() < 0.45}
-    extra = random.choice(["", "", "", "basis", "basis", "max_qubits", "max_qubits", "backend"])
-    if extra == "basis":
+    extra = random.choice(["", "", "", "basis", "basis", "max_qubits", "max_qubits", "backend", "epsilon"])
+    options["dynamic"] |= kind == "feeds"
+    if kind == "exact":
+        options["basis"] = random.choice(["clifford+t"] * 5 + ["h,t,cx", "h,s,tdg,cz"])
+    elif extra == "epsilon" and hasattr(qiskit.synthesis, "gridsynth_rz"):
+        options |= {"basis": "clifford+t", "epsilon": random.choice([0.1, 1e-3])}
+    elif extra == "basis":
         options["basis"] = random.choice(["u,cx", "u,cx", "rz,sx,cz", "rz,sxdg,cx", "rx,ry,rzz"])
     elif extra == "max_qubits":
         options["max_qubits"] = max(0, width - random.randint(1, 2))
@@ -94,7 +100,7 @@ def _compile(program, options, format_, tally):
         tally["refused"] += 1
         return None
     difference = _difference(program, compiled, circuit, layout, with_phase=format_ != "qasm2")
-    if not difference <= TOLERANCE:
+    if not difference <= TOLERANCE + compiled._promise.error:
         raise Wrong("wrong circuit", f"differs by {difference:.3g}", options, format_)
     tally.update(["circuits", f"checked: {stats['checked']}"])
     return stats["qubits"]
@@ -112,7 +118,7 @@ def _difference(program, compiled, circuit, layout, with_phase):
     inputs, outputs = len(layout["inputs"]), len(layout["outputs"])
     counts = circuit.count_ops()
     branches = counts.get("reset", 0) + max(0, counts.get("measure", 0) - outputs * compiled._promise.measured)
-    if circuit.num_qubits + inputs + branches > ORACLE or inputs + outputs > 9:
+    if circuit.num_qubits + inputs + branches > ORACLE or inputs + outputs > 9 or compiled._promise.error:
         return verify(circuit, layout, compiled._promise, Limits(memory=MEMORY), with_phase=with_phase).difference
     meaning = program.meaning()
     if compiled._promise.exact and with_phase:

@@ -78,7 +78,7 @@ class Context:
         self._latest: dict[str, Circuit] = {}
 
     def allows(self, name: str, *, rebuilds: bool = False) -> bool:
-        return name in self.settings.passes and (self.target.new_angles or not rebuilds)
+        return name in self.settings.passes and not (rebuilds and self.target.discrete)
 
     def record(self, name: str, before: Circuit, after: Circuit, *, same_rotations: bool = False) -> None:
         rewrites = self.settings.rewrites

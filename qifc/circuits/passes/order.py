@@ -6,7 +6,9 @@ from qifc.circuits.passes.context import Either, Pass, Repeat, Settings, Step
 from qifc.circuits.passes.gates.cancel import cancel
 from qifc.circuits.passes.gates.compact import compact
 from qifc.circuits.passes.gates.dynamic import dynamic
-from qifc.circuits.passes.gates.lower import lower
+from qifc.circuits.passes.gates.erase import erase
+from qifc.circuits.passes.gates.fold import fold
+from qifc.circuits.passes.gates.lower import lower, toffolis
 from qifc.circuits.passes.gates.network import network
 from qifc.circuits.passes.gates.prepare import prepare
 from qifc.circuits.passes.gates.propagate import propagate
@@ -29,6 +31,9 @@ THIN = Pass("thin", thin, rebuilds=True)
 UNRAVEL = Pass("unravel", unravel, rebuilds=True, whole=True)
 DYNAMIC = Pass("dynamic", dynamic, required=True, whole=True)
 LOWER = Pass("lower", lower, required=True)
+TOFFOLIS = Pass("toffolis", toffolis, required=True)
+ERASE = Pass("erase", erase, whole=True)
+FOLD = Pass("fold", fold)
 COMPACT = Pass("compact", compact, required=True, whole=True)
 
 SIMPLIFY = Repeat([CANCEL, PROPAGATE, PRUNE], rounds=4)  # each takes linear time
@@ -57,6 +62,22 @@ PIPELINE: list[Step] = [
 ]
 
 
+# What takes its place for Clifford+T.
+DISCRETE: list[Step] = [
+    SIMPLIFY,
+    DYNAMIC,
+    TOFFOLIS,
+    ERASE,
+    RELATIVE,
+    LOWER,
+    CANCEL,
+    PRUNE,
+    Repeat([FOLD, CANCEL], rounds=4),
+    NETWORK,
+    CANCEL,
+    COMPACT,
+]
+
 # What makes a dynamic circuit of the best static one, at no further cost.
 FROM_STATIC: list[Step] = [MEASURING, *LOWERING]
 
@@ -71,7 +92,7 @@ def _listed(steps: Sequence[Step]) -> Iterator[Pass]:
 
 # The ways to compile a `qif`, which compete within `branches`.
 WAYS = ("shrink", "share", "frame", "layers", "schedule", "route", "table", "multiplex", "difference", "mixture")
-_LISTED = list(_listed(PIPELINE))
+_LISTED = list(_listed([*PIPELINE, *DISCRETE]))
 NAMES = tuple(dict.fromkeys(["branches", *WAYS, *[step.name for step in _LISTED]]))
 PASSES = tuple(dict.fromkeys([*WAYS, *[step.name for step in _LISTED if not step.required]]))  # that can be off
 EVERYTHING, NOTHING = Settings(frozenset(PASSES)), Settings(frozenset())

@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.ops import (
@@ -29,19 +30,25 @@ from qifc.circuits.forms.ops import (
 from qifc.circuits.synthesis.cost import CX, GRAY, Prices, shared_controls, takes_part
 
 
-def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) -> list[Op]:
+class Style(NamedTuple):
+    conjunction: Callable[[Control, Control, int], list[Op]]  # flips a clean wire where both hold
+    direct: Callable[[Op, int | None], list[Op]]  # a controlled gate, given the first clean wire
+
+
+def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX, style: Style | None = None) -> list[Op]:
     """The wires from `scratch` upwards are clean, and are left so. With None, no spare wire is used."""
+    style = style or Style(conjunction, lambda op, _: _direct(op))
     lowered: list[Op] = []
     for run, folded in [(ops, False)] if scratch is None else prices.runs(ops):
         if not folded or scratch is None:
             for op in run:
-                lowered += _direct(op) if op.controls else [op]
+                lowered += style.direct(op, scratch) if op.controls else [op]
             continue
         if (shared := shared_controls(run)) > thresholds.LADDER:
-            lowered += _by_tree(run, shared, scratch, prices)
+            lowered += _by_tree(run, shared, scratch, prices, style)
             continue
         first, second = run[0].controls[:2]
-        lowered += conjunction(first, second, scratch)
+        lowered += style.conjunction(first, second, scratch)
         inner = []
         for op in run:
             if takes_part(op, run[0]):
@@ -49,18 +56,18 @@ def lower(ops: Sequence[Op], scratch: int | None = None, prices: Prices = CX) ->
                     inner.append(Op(scratch, X, (first,)))
                 second, op = op.controls[1], op._replace(controls=((scratch, 1), *op.controls[2:]))
             inner.append(op)
-        lowered += lower(inner, scratch + 1, prices) + inverse(conjunction(first, second, scratch))
+        lowered += lower(inner, scratch + 1, prices, style) + inverse(style.conjunction(first, second, scratch))
     return lowered
 
 
-def _by_tree(run: Sequence[Op], shared: int, scratch: int, prices: Prices) -> list[Op]:
+def _by_tree(run: Sequence[Op], shared: int, scratch: int, prices: Prices, style: Style) -> list[Op]:
     """Folds the shared controls down to two. A balanced tree takes as many gates as a ladder, and far less depth."""
     pending, tree = deque(run[0].controls[:shared]), list[Op]()
     for wire in range(scratch, scratch + shared - 2):
-        tree += conjunction(pending.popleft(), pending.popleft(), wire)
+        tree += style.conjunction(pending.popleft(), pending.popleft(), wire)
         pending.append((wire, 1))
     inner = [op._replace(controls=(*pending, *op.controls[shared:])) if takes_part(op, run[0]) else op for op in run]
-    return [*tree, *lower(inner, scratch + shared - 2, prices), *inverse(tree)]
+    return [*tree, *lower(inner, scratch + shared - 2, prices, style), *inverse(tree)]
 
 
 def conjunction(first: Control, second: Control, target: int) -> list[Op]:

@@ -26,6 +26,7 @@ from qifc.cli.terminal import say, shown
 from qifc.support.diagnostics.error import QifError
 
 SUFFIXES = {"qasm3": "qasm", "qasm2": "qasm", "after": "qasm"}  # any other form is its own suffix
+LABELS = {"two_qubit": "two-qubit gates", "t_count": "T count"}
 
 
 def _stage(context: click.Context, option: click.Parameter, stage: str | None) -> str | None:
@@ -42,7 +43,7 @@ def _build(form: str, options: dict[str, Any], program: Program, *, stats: bool)
         return data, []
     figures = compiled.stats()
     figures["gates"] = ", ".join([f"{name} {count}" for name, count in figures["gates"].items()]) or "none"
-    return data, [f"{name.replace('two_qubit', 'two-qubit gates')}: {value}" for name, value in figures.items()]
+    return data, [f"{LABELS.get(name, name)}: {value}" for name, value in figures.items()]
 
 
 def _destination(source: SourceFile, folder: Path, form: str) -> Path:

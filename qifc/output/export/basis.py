@@ -61,7 +61,7 @@ def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
     """The first of the listings that exact identities can rewrite. `transpile` would fall back on approximation."""
     for name in basis:
         if name not in standard_gates() and name not in NOT_GATES:
-            advice = did_you_mean(name, standard_gates()) or "use Qiskit's names, as in `--basis u,cx`"
+            advice = did_you_mean(name, [*standard_gates(), "clifford+t"]) or "use Qiskit's names, as in `--basis u,cx`"
             raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
     gates, library = sorted({*basis, "measure", "reset", "if_else"}), _identities()
     passes = [

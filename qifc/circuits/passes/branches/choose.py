@@ -104,8 +104,9 @@ class Chooser:
         least = self._least(options[:1])
         close = [option for option in options if target.cost(option.circuit.ops) <= thresholds.FINALIST_COST * least]
         if len(close) > 1 and all(len(option.circuit.ops) <= thresholds.FINALIST_GATES for option in close):
+            lowering = [] if target.discrete else LOWERING
             tidied = [(option, context.run(TIDY, option.circuit)) for option in close]
-            return min(tidied, key=lambda entry: target.rank(context.run(LOWERING, entry[1])))
+            return min(tidied, key=lambda entry: target.rank(context.run(lowering, entry[1])))
         return options[0], options[0].circuit
 
     def _paths(self, region: Region, *, nested: bool) -> list[Path] | None:

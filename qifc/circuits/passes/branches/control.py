@@ -22,7 +22,7 @@ CONTROL = -2  # the control's wire in the gates returned
 def estimate(piece: Piece, target: Target) -> int:
     """About what `controlled_piece` spends."""
     gatewise, width = target.cost(controlled(piece.ops, ((CONTROL, 1),))), piece.width
-    if width > thresholds.CONTROLLED_WIDTH or not target.new_angles:
+    if width > thresholds.CONTROLLED_WIDTH or target.discrete:
         return gatewise
     return min(gatewise, target.generic(1, width, width), _blanks_cost(piece, target))
 

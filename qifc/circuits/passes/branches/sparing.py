@@ -25,7 +25,7 @@ def control(ops: Sequence[Op], literal: Control, target: Target) -> list[Op]:
         # Where the rest is switched off, the CX alone are a linear map, which may be much shorter to undo.
         steered = [op if is_cx(op) else controlled([op], (literal,))[0] for op in ops]
         options.append(steered + controlled(undo, ((literal[0], 1 - literal[1]),)))
-    return target.cheapest([cancelled(option) for option in options])
+    return target.cheapest([cancelled(option, target) for option in options])
 
 
 def _by_differences(ops: Sequence[Op], literal: Control) -> list[Op]:

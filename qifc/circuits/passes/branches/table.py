@@ -45,7 +45,7 @@ def tables(region: Region, paths: Sequence[Path], context: Context) -> Iterator[
     if any(row is None for row in rows):
         return
     table = np.array(rows)[truth_table(paths, selects)]
-    if context.target.new_angles:
+    if not context.target.discrete:
         yield Circuit(_wire_by_wire(table, selects, wires), region.inputs, outputs)
     for low in range(max(1, len(selects) // 2 - 1), (len(selects) + 3) // 2) if context.target.ancillas else ():
         if low < len(selects):

@@ -1,19 +1,21 @@
 """cancel: multiplies gates with the same target and controls, across gates that commute with them."""
 
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import NOWHERE, Op, is_diagonal, is_scalar, phase, same, small, times
 from qifc.circuits.passes.context import Context
+from qifc.circuits.target import Target
 
 
-def cancel(circuit: Circuit, _: Context) -> Circuit:
-    return circuit.but(body=cancelled(circuit.ops))
+def cancel(circuit: Circuit, context: Context) -> Circuit:
+    return circuit.but(body=cancelled(circuit.ops, context.target))
 
 
-def cancelled(ops: Sequence[Op]) -> list[Op]:
+def cancelled(ops: Sequence[Op], goal: Target | None = None) -> list[Op]:
+    price = goal.prices.gate if goal and goal.discrete else None
     kept: list[Op | None] = []
     on: dict[int, list[int]] = {}  # positions in `kept` of the gates on each wire
     changed: dict[int, list[int]] = {}  # those of them that can change the wire's value, in order
@@ -30,7 +32,7 @@ def cancelled(ops: Sequence[Op]) -> list[Op]:
             continue
         floor = max([_latest(changed.get(wire), kept) for wire, _ in controls]) if controls else -1
         position = _partner(op, on.setdefault(target, []), kept, floor)
-        if position is None:
+        if position is None or (price and _is_dearer(op, kept[position], price)):
             for wire, _ in controls:
                 on.setdefault(wire, []).append(len(kept))
             on[target].append(len(kept))
@@ -51,6 +53,12 @@ def cancelled(ops: Sequence[Op]) -> list[Op]:
             insort(changed.setdefault(target, []), position)
     result = [op for op in kept if op is not None]
     return result if small(factor - 1) else [*result, Op(NOWHERE, (factor, 0, 0, factor))]
+
+
+def _is_dearer(op: Op, earlier: Op | None, price: Callable[[Op], int]) -> bool:
+    """In a discrete basis a product may cost more than its factors, or no longer be known to be exact."""
+    assert earlier is not None
+    return price(op._replace(matrix=times(op.matrix, earlier.matrix))) > price(op) + price(earlier)
 
 
 def _latest(positions: list[int] | None, kept: list[Op | None]) -> int:

@@ -54,7 +54,7 @@ class _Allocator:
                 ends.setdefault(end, []).append(wire)
         wanted, results = set(circuit.outputs), dict[int, int]()
         for position in range(-1, len(ops)):
-            if position >= 0 and ops[position].target != NOWHERE:
+            if position >= 0:
                 self._run(ops[position], position)
             for wire in ends.get(position, ()):
                 value = self._read(wire) if wire in wanted else None
@@ -110,6 +110,9 @@ class _Allocator:
 
     def _run(self, op: Op, position: int) -> None:
         target, m = op.target, op.matrix
+        if target == NOWHERE:
+            self._recorder.run(op, TRUE)
+            return
         if is_diagonal(m) and self._is_classical(target, position):
             for value, factor in enumerate((m[0], m[3])):
                 self._phase(factor, (*op.controls, (target, value)), position)
@@ -117,7 +120,7 @@ class _Allocator:
         quantum, condition = self._split(op.controls, position)
         if condition == FALSE:
             return
-        is_read, is_flip = self._since.get(target, 0) <= position + 1, small(m[0]) and not quantum
+        is_read, is_flip = self._since.get(target, 0) <= position + 1, m == X and not quantum
         if m == X and len(quantum) == 1 and condition == TRUE and target in self._value and is_read:
             # Copying a qubit to a wire that is only read is measuring it, which needs no second qubit.
             self._flip(target, self._holds(quantum[0]))
@@ -136,8 +139,9 @@ class _Allocator:
         self._value[wire] = self._recorder.bounded(value)
 
     def _phase(self, factor: complex, controls: tuple[Control, ...], position: int) -> None:
-        if small(factor - 1) or all(self._is_classical(wire, position) for wire, _ in controls):
-            return  # it is the same for the whole of a run
+        is_known = all(self._value.get(wire) in (FALSE, TRUE) for wire, _ in controls)
+        if small(factor - 1) or (not is_known and all(self._is_classical(wire, position) for wire, _ in controls)):
+            return  # a phase that depends on outcomes alone cannot be seen
         quantum, condition = self._split(controls, position)
         if condition != FALSE:
             self._emit(phase(factor, quantum), condition)

@@ -8,6 +8,7 @@ from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import Op, cx, inverse, moved
 from qifc.circuits.passes.context import Context
 from qifc.circuits.passes.gates.lower import lower
+from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.synthesis.pauli.network import Network
 from qifc.circuits.synthesis.pauli.one_qubit import ROTATIONS, split
 from qifc.circuits.synthesis.pauli.rotations import Rotations
@@ -20,6 +21,16 @@ STEP, STATE = 150, 30  # estimated microseconds for a move of the search, and fo
 
 
 def network(circuit: Circuit, context: Context) -> Circuit:
+    target = context.target
+    if not target.discrete:
+        return _in_segments(circuit, context)
+    if circuit.pinned:
+        return circuit  # a part of a circuit keeps its Toffolis, which may yet be paired
+    found = _in_segments(circuit, Context(target._replace(prices=CX, discrete=False), context.settings))
+    return found if target.cost(found.ops) <= target.cost(circuit.ops) else circuit
+
+
+def _in_segments(circuit: Circuit, context: Context) -> Circuit:
     if context.target.cost(circuit.ops) < thresholds.NETWORK_LEAST:
         return circuit
     lowered = lower(circuit, context)

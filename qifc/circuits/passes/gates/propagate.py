@@ -16,6 +16,7 @@ from qifc.circuits.forms.ops import (
 )
 from qifc.circuits.passes.context import Context
 from qifc.circuits.synthesis.lower import conjunction
+from qifc.circuits.synthesis.pauli.one_qubit import action
 
 State = tuple[complex, complex]
 
@@ -24,7 +25,8 @@ def propagate(circuit: Circuit, context: Context) -> Circuit:
     fresh = [wire for wire in sorted(circuit.wires) if wire >= circuit.inputs]
     if not fresh:
         return circuit
-    tracker = _Tracker(fresh, keeps_toffolis=context.allows("relative") or context.target.dynamic)
+    target = context.target
+    tracker = _Tracker(fresh, keeps_toffolis=context.allows("relative") or target.dynamic, discrete=target.discrete)
     for op in circuit.ops:
         if op.target in tracker.known or tracker.copies or op.controls:
             tracker.run(op)
@@ -47,7 +49,8 @@ def propagate(circuit: Circuit, context: Context) -> Circuit:
 
 
 class _Tracker:
-    def __init__(self, fresh: list[int], *, keeps_toffolis: bool) -> None:
+    def __init__(self, fresh: list[int], *, keeps_toffolis: bool, discrete: bool) -> None:
+        self._discrete = discrete  # then only stabiliser states are followed, since any other would need new angles
         self._keeps_toffolis = keeps_toffolis  # for `relative`, which then finds where they are undone as well
         self.ops: list[Op] = []
         self.known: dict[int, State] = dict.fromkeys(fresh, (1, 0))
@@ -113,8 +116,8 @@ class _Tracker:
         zero, one = self.known[target]
         image = m[0] * zero + m[1] * one, m[2] * zero + m[3] * one
         bit = self._basis(target)
-        if not controls:
-            self.known[target] = image
+        if not controls and not (self._discrete and action(m) is None):
+            self.known[target] = self._plain(image)
         elif small(image[0] * one - image[1] * zero):
             self._phase(zero.conjugate() * image[0] + one.conjugate() * image[1], controls)
         elif m == X and bit is not None and len(controls) <= 2:
@@ -128,13 +131,21 @@ class _Tracker:
                 self.ops += [Op(target, X)] * bit + [op]
             else:
                 self.ops += conjunction(controls[0], controls[1], target) + [Op(target, X)] * bit
-        elif len(controls) == 1 and not is_traceless(m):
+        elif len(controls) == 1 and not is_traceless(m) and not self._discrete:
             # Only one column of the matrix is ever used, so a reflection will do, and that takes one CX.
             frame = preparing(zero, one)
             column = times(adjoint(frame), (image[0], 0, image[1], 0))
             self._emit(Op(target, times(frame, times(preparing(column[0], column[2]), adjoint(frame))), controls))
         else:
             self._emit(op)
+
+    def _plain(self, state: State) -> State:
+        """A stabiliser state is prepared by a Clifford gate only if it has no stray phase."""
+        if not self._discrete:
+            return state
+        lead = state[0] if abs(state[0]) > 0.5 else state[1]
+        self.factor *= (unit := lead / abs(lead))
+        return state[0] / unit, state[1] / unit
 
     def _phase(self, factor: complex, controls: tuple[Control, ...] | None) -> None:
         if controls is not None and not small(factor - 1):

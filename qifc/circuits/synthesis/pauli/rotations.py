@@ -33,13 +33,14 @@ class Rotations:
         elif target != NOWHERE:
             turns, matrix = split(matrix)
             for pauli, angle in turns:
-                self.rotate(self._before(target, (pauli, 1)), angle)
+                self.rotate(self.before(target, (pauli, 1)), angle)
             images = action(adjoint(matrix))
             assert images is not None
-            self.frame[target] = self._before(target, images[0]), self._before(target, images[1])
+            self.frame[target] = self.before(target, images[0]), self.before(target, images[1])
         self.cliffords.append(Op(target, matrix, controls))
 
-    def _before(self, wire: int, image: Image) -> String:
+    def before(self, wire: int, image: Image) -> String:
+        """What a Pauli on a wire was before the Clifford gates."""
         (x, z), local = self.frame[wire], String.on(0, image)
         string = String(0, 0, local.turns)
         string = string.times(x) if local.x else string
@@ -64,7 +65,7 @@ class Rotations:
         singles = {}
         for wire in range(self.width):
             for pauli in (1, 2, 3):
-                string = self._before(wire, (pauli, 1))
+                string = self.before(wire, (pauli, 1))
                 singles[string[:2]] = wire, pauli, string.sign
         found, later = {}, list[String]()
         for position in reversed(range(len(self.strings))):
