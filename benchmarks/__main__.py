@@ -5,9 +5,9 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import algorithms, costs, times
+from benchmarks import algorithms, costs, targets, times
 
-PARTS = ("cost", "algorithms", "growth", "compile", "run", "eval")
+PARTS = ("cost", "algorithms", "targets", "growth", "compile", "run", "eval")
 
 
 @click.command()
@@ -21,7 +21,7 @@ def main(only: tuple[str, ...], tket: bool, repeats: int) -> None:
         timed = (
             part(scratch, repeats) for part in (algorithms.growth, times.compiling, times.running, times.evaluating)
         )
-        parts = costs.rows(tket), algorithms.rows(scratch, repeats, tket=tket), *timed
+        parts = costs.rows(tket), algorithms.rows(scratch, repeats, tket=tket), targets.rows(), *timed
         for name, rows in zip(PARTS, parts, strict=True):
             for row in rows if name in (only or PARTS) else ():
                 print(f"| {' | '.join(row)} |", flush=True)

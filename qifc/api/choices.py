@@ -7,7 +7,18 @@ from qifc.output.running.noise import Noise
 from qifc.semantics.metrics import METRICS
 from qifc.support import arguments
 
-__all__ = ["FORMATS", "LANGUAGES", "METHODS", "METRICS", "SELF_CHECKS", "STAGES", "VIEWS", "Noise", "known_stage"]
+__all__ = [
+    "FORMATS",
+    "LANGUAGES",
+    "METHODS",
+    "METRICS",
+    "SELF_CHECKS",
+    "STAGES",
+    "VIEWS",
+    "Noise",
+    "is_device_file",
+    "known_stage",
+]
 
 STAGES = ("core", "unitary", "ir", "passes")
 VIEWS = ("circuit", "boxes")
@@ -21,3 +32,8 @@ def known_stage(stage: object) -> str:
 
     arguments.one_of(stage.removeprefix("after:"), ("literal", *NAMES), "NAME")
     return stage
+
+
+def is_device_file(backend: str) -> bool:
+    """Any other backend is the name of an offline device."""
+    return not backend.isidentifier()

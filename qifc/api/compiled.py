@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -19,7 +19,7 @@ from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
-from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total
+from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total, used_qubits
 from qifc.output.export.qasm import to_qasm
 from qifc.output.export.targets import is_partial, listing_for
 from qifc.semantics.denotation.allowance import Allowance
@@ -42,7 +42,8 @@ def trusted_circuit(
     """The best circuit that passes the self-check. `bools` are the positions of the classical results."""
 
     def built(goal: Target, settings: Settings | None) -> Compiled:
-        return Compiled(build(tree, goal.priced(), settings, bools).circuit, goal, result, check)
+        circuit, _, sites = build(tree, goal.priced(), settings, bools)
+        return Compiled(circuit, goal, result, check, sites)
 
     def make(recipe: Recipe) -> tuple[Compiled, Read]:
         goal = target._replace(dynamic=bool(recipe.dynamic))
@@ -69,7 +70,10 @@ def trusted_circuit(
 class Compiled:
     """A circuit for a target. Get one from `Program.compile`."""
 
-    def __init__(self, flat: Circuit, target: Target, result: Type, check: SelfCheck) -> None:
+    def __init__(
+        self, flat: Circuit, target: Target, result: Type, check: SelfCheck, sites: Sequence[int] | None = None
+    ) -> None:
+        self._sites = sites
         self._flat = flat
         self._result = result
         self._target = target
@@ -78,7 +82,7 @@ class Compiled:
         self._check = check._replace(promise=self._promise)
         self._checked = "no"
         self._lowered = target.basis is not None or target.device is not None
-        self._listing, self._transpiled = listing_for(flat, target)
+        self._listing, self._transpiled = listing_for(flat, target, sites)
         self._exact_listing = listing_of(flat, exact=target.exact) if error else self._listing
 
     @property
@@ -150,6 +154,10 @@ class Compiled:
             figures["t_count"] = round(
                 run_total(listing, lambda line: isinstance(line, Named) and line.name in ("t", "tdg"))
             )
+        if (device := self._target.device) is not None:
+            from qifc.output.export.device import error_free
+
+            figures |= {"used_qubits": len(used_qubits(listing)), "error_free": error_free(listing, device)}
         return {**figures, "checked": self._checked}
 
     def results(self, counts: Mapping[str, int] | Mapping[int, int]) -> Result:

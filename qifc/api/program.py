@@ -110,7 +110,7 @@ class Program:
     def _target(self, **options: Any) -> Target:
         from qifc.api.targets import target_for
 
-        return target_for(coherent=self._front.coherent, **options)
+        return target_for(coherent=self._front.coherent, limits=self._limits, **options)
 
     def compile(
         self,
@@ -122,13 +122,20 @@ class Program:
         max_qubits: int | None = None,
         backend: Any = None,
         epsilon: float | None = None,
+        black_box: bool = False,
         self_check: str = "auto",
     ) -> Compiled:
-        """The keywords mirror the options of `qifc compile`. `backend` is a Qiskit backend or target."""
+        """The keywords mirror the options of `qifc compile`. `backend` may also be a Qiskit backend or target."""
         from qifc.circuits.passes.order import EVERYTHING
 
         target = self._target(
-            measure=measure, basis=basis, dynamic=dynamic, max_qubits=max_qubits, backend=backend, epsilon=epsilon
+            measure=measure,
+            basis=basis,
+            dynamic=dynamic,
+            max_qubits=max_qubits,
+            backend=backend,
+            epsilon=epsilon,
+            black_box=black_box,
         )
         return self._compile(target, EVERYTHING if arguments.flag(optimise, "optimise") else None, self_check)
 
@@ -148,10 +155,12 @@ class Program:
         method: str | None = None,
         noise: Sequence[float] | None = None,
         dynamic: bool | None = None,
+        backend: Any = None,
+        black_box: bool = False,
         progress: Callable[[int, int], None] | None = None,
         self_check: str = "auto",
     ) -> Result:
-        """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates."""
+        """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates; a `backend` has its own."""
         from qifc.checking.sampling import trusted_plan
         from qifc.output.running.plan import Job
         from qifc.output.running.result import decode
@@ -162,6 +171,8 @@ class Program:
             method = None
         dynamic = None if dynamic is None else arguments.flag(dynamic, "dynamic")
         rates = Noise() if noise is None else Noise(*arguments.rates(noise)).checked()
+        if noise is not None and backend is not None:
+            raise ValueError("a backend has its own noise")
         if not (progress is None or callable(progress)):
             raise arguments.refused("progress", "a function of the shots done and the shots in all", progress)
         with self._guard():
@@ -169,13 +180,19 @@ class Program:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             kets = "0" * len(wires) if input is None else parse_kets(input, wires)
-            job = Job(self._tree, kets, self._bools, shots, method, any(rates), dynamic)
+            target = self._target(backend=backend, black_box=black_box)
+            job = Job(
+                self._tree, kets, self._bools, shots, method, any(rates) or backend is not None, dynamic, target=target
+            )
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.output.running.aer import sample
+            from qifc.output.running.models import device_model, uniform_model
 
-            counts = sample(plan, listing, shots, seed, rates if any(rates) else None, self._limits, progress)
-            return decode(counts, plan.circuit, result)
+            model = uniform_model(rates) if any(rates) else None
+            if target.device is not None:
+                model = device_model(target.device, plan.sites or range(listing.qubits))
+            return decode(sample(plan, listing, shots, seed, model, self._limits, progress), plan.circuit, result)
 
     def meaning(self, input: str | None = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""

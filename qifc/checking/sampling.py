@@ -22,7 +22,7 @@ def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
 
     def make(recipe: Recipe) -> tuple[tuple[Plan, Listing], Read]:
         plan = choose(job._replace(settings=recipe.settings, dynamic=recipe.dynamic), check.limits)
-        listing, circuit = native_listing(plan), plan.circuit
+        listing, circuit = native_listing(plan, job.target), plan.circuit
 
         def read(allowance: Allowance) -> Channel:
             closed = listing._replace(layout={"inputs": []})

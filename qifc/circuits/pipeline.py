@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate
+from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
+from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.assemble import branches
 from qifc.circuits.passes.context import Context, Settings, Stage, Step
-from qifc.circuits.passes.order import DISCRETE, DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE
+from qifc.circuits.passes.order import DISCRETE, DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE, STEERING
 from qifc.circuits.synthesis.literal import literal, literal_ops
 from qifc.circuits.synthesis.lower import is_lowered
 from qifc.circuits.target import Target
@@ -19,15 +21,22 @@ from qifc.support.diagnostics.error import QifError, plural
 class Built(NamedTuple):
     circuit: Circuit
     stages: list[Stage]  # how it came about, if the settings ask
+    sites: tuple[int, ...] | None = None  # on a device, the physical qubit of each wire
 
 
 def build(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
     """Without `settings` it is the literal circuit. `bools` are the positions of the classical results."""
-    best = _best(_candidates(tree, target, settings, bools), target)
+    settings = settings and settings._replace(used=set())
+    if settings and target.black_box:
+        settings = settings._replace(passes=settings.passes & STEERING, outside=settings.passes)
+    found = list(_candidates(tree, target, settings, bools))
+    best = _best(found, target)
     if not target.fits(best.circuit):
         advice = "allow more qubits" + ("" if target.dynamic else ", or use `--dynamic`, which reuses measured ones")
         allowed, least = plural(target.max_qubits or 0, "qubit"), best.circuit.qubits
         raise QifError("limit", f"no circuit fits in {allowed}: the narrowest one found has {least:,}", help=advice)
+    if target.device is not None and target.device.is_coupled:
+        best = _mapped([best, *found], _variations(tree, target, settings, bools, best), target, settings)
     return best._replace(circuit=best.circuit.measured()) if target.measured else best
 
 
@@ -54,17 +63,66 @@ def _best(found: Iterable[Built], target: Target) -> Built:
     )
 
 
+def _variations(
+    tree: Tree, target: Target, settings: Settings | None, bools: Collection[int], usual: Built
+) -> Iterator[Built]:
+    """Circuits with more gates may need fewer swaps."""
+    from qifc.circuits.mapping.search import widest
+
+    ways = [(target._replace(max_qubits=widest(target)), settings)] * (usual.circuit.qubits > widest(target))
+    if settings and len(usual.circuit.ops) <= thresholds.VARIED_GATES:
+        used, cost = settings.used or set(), target.run_cost(usual.circuit)
+        settings = settings.without("network")  # it is slow, and joins wires that are far apart
+        ways += [(target._replace(in_line=True), settings)] * (not used.isdisjoint(["refit", "network"]))
+        omissions = [["refit"], ["route"], ["table"]]
+        if cost <= thresholds.HOPEFUL:
+            omissions += [["resynthesise"], ["schedule", "route"]]
+        ways += [(target, settings.without(*names)) for names in omissions if not used.isdisjoint(names)]
+        ways += [(target._replace(ancillas=False), settings)] * (cost <= thresholds.BARE_COST)
+    for way in ways:
+        yield from _candidates(tree, *way, bools)
+
+
+def _mapped(usual: Sequence[Built], variations: Iterable[Built], target: Target, settings: Settings | None) -> Built:
+    from qifc.circuits.mapping.search import Mapper
+
+    start, context = perf_counter(), Context(target._replace(ancillas=False, dynamic=False), settings or NOTHING)
+    mapper, tried = Mapper(context), list[Built]()
+
+    def offer(built: Built) -> None:
+        has_more_t = target.discrete and mapper.least < inf and _best([built, *tried], target) is not built
+        if target.fits(built.circuit) and not has_more_t:
+            tried.append(built)
+            mapper.add(lowered(built.circuit))
+
+    for built in usual:
+        offer(built)
+    # Variations are seldom cheaper before mapping than the static circuit is, or than any that needs no swap.
+    enough = max([mapper.cost(built.circuit) for built in usual if built is usual[0] or built.circuit.is_static])
+    for built in variations if mapper.least > enough else ():
+        offer(built)
+    if (found := mapper.best()) is None:
+        message = (
+            f"the circuit needs {plural(tried[0].circuit.qubits, 'qubit')}, and too few of the backend's are coupled"
+        )
+        raise QifError("backend", message, help="couplers that fail half of the time or more are not used")
+    number, (circuit, sites) = found
+    return Built(circuit, [*tried[number].stages, Stage("mapping", circuit, perf_counter() - start)], sites)
+
+
 def _candidates(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Iterator[Built]:
     """A dynamic circuit competes with the static one, so it is never the dearer."""
     yield (first := _direct(tree, target, settings, bools))
     circuit = first.circuit
-    if settings and target.dynamic and (target.run_cost(circuit) or not target.fits(circuit)):
+    if settings and target.dynamic and not target.black_box and (target.run_cost(circuit) or not target.fits(circuit)):
         for width in dict.fromkeys([None, target.max_qubits]):
             static = _direct(tree, target._replace(dynamic=False, max_qubits=width).priced(), settings, bools)
             *earlier, last = static.stages
             last = last._replace(circuit=static.circuit.but(read=static.circuit.read.union(bools)))
             context = Context(target._replace(ancillas=False, narrow=width is not None), settings)
             yield from (static, _through(FROM_STATIC, [*earlier, last], context))
+            if target.fits(static.circuit):
+                return
 
 
 def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:

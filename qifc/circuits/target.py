@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from qifc.circuits.device import Device
 from qifc.circuits.forms.circuit import Circuit, one_by_one
 from qifc.circuits.forms.ops import Op, swap
 from qifc.circuits.forms.runs import dearest
@@ -26,10 +27,12 @@ class Target(NamedTuple):
     ancillas: bool = True  # whether clean wires may be added
     exact: bool = False  # whether the circuit must be the program's isometry, and so may leave no garbage
     dynamic: bool = False  # whether it may measure, reset and branch before its end
+    black_box: bool = False  # whether what a `qif` controls must run as it is written
     measured: bool = False  # whether it ends by measuring its outputs
     max_qubits: int | None = None
     basis: Sequence[str] | None = None  # the gates of the export, by Qiskit's names
-    device: Any = None  # a Qiskit target to route the export for
+    device: Device | None = None
+    in_line: bool = False  # whether fitted gates should join only neighbours, as a device's couplers do
 
     def priced(self) -> "Target":
         """With the prices that go with its other fields."""

@@ -64,5 +64,11 @@ SLOT_WIDTH = 8  # selects and wires of a slot in which the paths run different p
 PATH_ENTRIES, PATH_WORK = 2**16, 2**26  # of all the paths' matrices together; and times the gates
 MULTIPLEXED_COST = 2000  # a dearer multiplexor takes seconds to build
 
+# Mapping onto a device
+MAPPING_BUDGET = 60_000  # states of the beam search, each of which takes about 30 microseconds
+PLACED = 5  # of the cheapest mappings, that are moved to the best qubits and compared there
+VARIED_GATES = 6000  # a longer circuit is not compiled again in other ways
+BARE_COST = 150  # nor is a dearer one without ancillas, which takes long and seldom pays
+
 # The record for the self-check, which could not check anything larger within its budget
 RECORDED_GATES, RECORDED_PORTS = 20_000, 14

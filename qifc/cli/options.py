@@ -2,13 +2,13 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
-from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS
+from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS, is_device_file
 from qifc.api.loading import Reading
 from qifc.api.pictures import Picture
 from qifc.cli.terminal import MESSAGE_FORMATS, report
@@ -96,12 +96,32 @@ def reading_options(command: Command) -> Command:
     )
 
 
+def device_options(command: Command) -> Command:
+    return _stacked(
+        command,
+        click.option(
+            "--backend", metavar="NAME|FILE.json", help="An offline device, such as fake_torino, or your own."
+        ),
+        click.option("--black-box", is_flag=True, help="Run what a qif controls as it is written."),
+    )
+
+
+def device_files(options: Mapping[str, Any]) -> list[Path]:
+    """They are inputs too, which no output may replace."""
+    backend = options["backend"]
+    return [Path(backend)] if backend is not None and is_device_file(backend) else []
+
+
 def compile_options(command: Command) -> Command:
     """Passes them on as `options`, the keywords of `Program.compile`."""
 
     @functools.wraps(command)
     def gathered(level: int, no_measure: bool, **given: Any) -> Any:
-        options = {name: given.pop(name) for name in ("basis", "dynamic", "max_qubits", "epsilon")}
+        options = {
+            name: given.pop(name) for name in ("basis", "dynamic", "max_qubits", "epsilon", "backend", "black_box")
+        }
+        if options["backend"] is not None and options["basis"] is not None:
+            raise click.UsageError("a backend has its own gates: give --backend or --basis, not both")
         return command(options={"optimise": level > 0, "measure": not no_measure, **options}, **given)
 
     return _stacked(
@@ -121,6 +141,7 @@ def compile_options(command: Command) -> Command:
         ),
         click.option("--dynamic", is_flag=True, help="Allow mid-circuit measurement, reset and if."),
         click.option("--max-qubits", type=click.IntRange(0), metavar="N", help="Trade gates for width."),
+        device_options,
     )
 
 

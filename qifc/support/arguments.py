@@ -82,15 +82,6 @@ def basis(value: object) -> list[str]:
     return [str(name) for name in names]
 
 
-def target(backend: object) -> Any:
-    from qiskit.transpiler import Target
-
-    found = getattr(backend, "target", backend)
-    if not isinstance(found, Target):
-        raise refused("backend", "a Qiskit backend or target", backend)
-    return found
-
-
 def rates(value: Any) -> list[float]:
     ordered = isinstance(value, Iterable) and not isinstance(value, Mapping | Set | bytes)
     given: list[Any] = list(value) if ordered else [None]

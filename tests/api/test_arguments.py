@@ -53,7 +53,7 @@ def test_every_parameter_of_every_function(write):
         lambda program: program.run(input=0),
         lambda program: program.compile(measure="no"),
         lambda program: program.compile(max_qubits=-1),
-        lambda program: program.compile(backend="fake_torino"),
+        lambda program: program.compile(backend=5),
         lambda program: program.verify(dynamic="yes"),
         lambda program: program.meaning(input=np.array([0.6, 0.8])),
         lambda program: program.equiv(TEXT),

@@ -142,11 +142,7 @@ def test_the_repetition_code_measures_only_its_syndromes():
     assert (stats["two_qubit"], stats["gates"]["measure"]) == (4, 2)
 
 
-RETRIES = """def retry[k](y) = static if k == 0 { y } else {
-  let (a, y) = CX(|+>, T y);
-  if meas (H a) { retry[k - 1] y } else { y }
-}
-def main(y) = retry[10] y"""
+RETRIES = (WORKLOADS / "retries.qif").read_text()
 
 
 def test_branches_share_their_qubits():

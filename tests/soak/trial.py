@@ -74,6 +74,7 @@ def _options(random, width, kind):
     options = {"optimise": random.random() < 0.8, "measure": random.random() < 0.6, "dynamic": random.random() < 0.45}
     extra = random.choice(["", "", "", "basis", "basis", "max_qubits", "max_qubits", "backend", "epsilon"])
     options["dynamic"] |= kind == "feeds"
+    options["black_box"] = random.random() < 0.1
     if kind == "exact":
         options["basis"] = random.choice(["clifford+t"] * 5 + ["h,t,cx", "h,s,tdg,cz"])
     elif extra == "epsilon" and hasattr(qiskit.synthesis, "gridsynth_rz"):
@@ -83,7 +84,7 @@ def _options(random, width, kind):
     elif extra == "max_qubits":
         options["max_qubits"] = max(0, width - random.randint(1, 2))
     elif extra == "backend" and width <= 8:
-        options["backend"] = line(width + 2)
+        options["backend"] = line(width + random.choice([0, 2]) + 2 * (width < 2))
     return options
 
 

@@ -45,12 +45,15 @@ def test_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = path.read_text("utf-8")
     for language, code in BLOCK.findall(text):
-        assert language in ("qif", "console", "python", "yaml", "sh", "text")
+        assert language in ("qif", "console", "python", "yaml", "sh", "text", "json")
         if language == "qif" and (name := re.match(r"// (\w+\.qif)", code)):
             assert f" {name[1]}" in text.replace(code, "")
             Path(name[1]).write_text(code, "utf-8")
         elif language == "qif":
             assert qifc.loads(code).verify()
+        elif language == "json":
+            Path("device.json").write_text(code)
+            assert qifc.loads("def main = CCX").verify(backend="device.json")
         elif language == "python":
             exec(code, {})
         elif language == "yaml":

@@ -47,7 +47,7 @@ def difference(program, compiled):
 def with_passes(program, passes, **wishes):
     check = program._self_check("never", measure=False, exact=program._front.coherent)
     target = Target(exact=check.promise.exact, **wishes)
-    circuit, _ = optimise(program._tree, Context(target, Settings(passes)))
+    circuit = optimise(program._tree, Context(target, Settings(passes))).circuit
     return Compiled(circuit, target, program._signature[1], check)
 
 

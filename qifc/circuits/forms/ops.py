@@ -56,6 +56,12 @@ def moved(ops: Iterable[Op], wire: Mapping[int, int] | Sequence[int]) -> list[Op
     ]
 
 
+def on_first_wires(ops: Sequence[Op]) -> tuple[list[Op], list[int]]:
+    """The gates on wires 0, 1, …, and the wires that those stand for."""
+    wires = sorted({wire for op in ops for wire in op.wires})
+    return moved(ops, {wire: index for index, wire in enumerate(wires)}), wires
+
+
 def inverse(ops: Sequence[Op]) -> list[Op]:
     return [Op(op.target, adjoint(op.matrix), op.controls) for op in reversed(ops)]
 

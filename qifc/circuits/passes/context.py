@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit, Instruction, When
-from qifc.circuits.forms.ops import Op, moved
+from qifc.circuits.forms.ops import Op, moved, on_first_wires
 from qifc.circuits.target import Target
 
 
@@ -61,6 +61,8 @@ class Stage(NamedTuple):
 class Settings(NamedTuple):
     passes: frozenset[str]  # the optimisations that are on
     rewrites: list[Rewrite] | None = None  # where they leave a record of their work
+    used: set[str] | None = None  # where they note that they have changed something
+    outside: frozenset[str] = frozenset()  # with black boxes, those that are on for the gates outside every `qif`
     traced: bool = False  # whether to keep the circuit after each pass
 
     def without(self, *passes: str) -> Settings:
@@ -80,7 +82,12 @@ class Context:
     def allows(self, name: str, *, rebuilds: bool = False) -> bool:
         return name in self.settings.passes and not (rebuilds and self.target.discrete)
 
+    def note(self, name: str) -> None:
+        if self.settings.used is not None:
+            self.settings.used.add(name)
+
     def record(self, name: str, before: Circuit, after: Circuit, *, same_rotations: bool = False) -> None:
+        self.note(name)
         rewrites = self.settings.rewrites
         if rewrites is not None and len(before.body) + len(after.body) <= thresholds.RECORDED_GATES and before != after:
             rewrites.append(Rewrite(name, before, after, same_rotations))
@@ -133,17 +140,19 @@ class Context:
         self.record(step.name, circuit, after)
         return after
 
+    def on_their_own(self, passes: Sequence[Step], ops: Sequence[Op], *, top: int) -> Sequence[Op]:
+        """Rewrites gates as a unitary on their wires. Any scratch wires are numbered from `top`."""
+        local, wires = on_first_wires(ops)
+        run = Circuit(local, len(wires), tuple(range(len(wires))), pinned=True)
+        after = self.run(passes, run)
+        return ops if after is run else moved(after.ops, [*wires, *range(top, top + after.qubits - len(wires))])
+
     def _between_measurements(self, step: Pass, circuit: Circuit) -> Circuit:
         top = circuit.qubits
 
         def rewritten(ops: Sequence[Op]) -> Sequence[Op]:
-            if step.rebuilds and len(ops) <= thresholds.SHORT_RUN:
-                return ops
-            wires = sorted({wire for op in ops for wire in op.wires})
-            number = {wire: index for index, wire in enumerate(wires)}
-            run = Circuit(moved(ops, number), len(wires), tuple(range(len(wires))), pinned=True)
-            after = self._apply(step, run)
-            return ops if after is run else moved(after.ops, [*wires, *range(top, top + after.qubits - len(wires))])
+            is_short = step.rebuilds and len(ops) <= thresholds.SHORT_RUN and step.name != "pairs"
+            return ops if is_short else self.on_their_own([step], ops, top=top)
 
         body: list[Instruction] = []
         for is_gate, group in groupby(circuit.body, key=lambda instruction: isinstance(instruction, Op)):

@@ -96,3 +96,4 @@ _LISTED = list(_listed([*PIPELINE, *DISCRETE]))
 NAMES = tuple(dict.fromkeys(["branches", *WAYS, *[step.name for step in _LISTED]]))
 PASSES = tuple(dict.fromkeys([*WAYS, *[step.name for step in _LISTED if not step.required]]))  # that can be off
 EVERYTHING, NOTHING = Settings(frozenset(PASSES)), Settings(frozenset())
+STEERING = frozenset(["shrink", "schedule", "route"])  # what is left on around black boxes: they rewrite no gate

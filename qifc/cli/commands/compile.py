@@ -18,6 +18,7 @@ from qifc.cli.options import (
     OUTPUT,
     batch_options,
     compile_options,
+    device_files,
     format_option,
     reading_options,
     self_check_option,
@@ -27,6 +28,7 @@ from qifc.support.diagnostics.error import QifError
 
 SUFFIXES = {"qasm3": "qasm", "qasm2": "qasm", "after": "qasm"}  # any other form is its own suffix
 LABELS = {"two_qubit": "two-qubit gates", "t_count": "T count"}
+LABELS |= {"used_qubits": "qubits used", "error_free": "chance of no error"}
 
 
 def _stage(context: click.Context, option: click.Parameter, stage: str | None) -> str | None:
@@ -43,6 +45,7 @@ def _build(form: str, options: dict[str, Any], program: Program, *, stats: bool)
         return data, []
     figures = compiled.stats()
     figures["gates"] = ", ".join([f"{name} {count}" for name, count in figures["gates"].items()]) or "none"
+    figures |= {name: f"{value:.3g}" for name, value in figures.items() if isinstance(value, float)}
     return data, [f"{LABELS.get(name, name)}: {value}" for name, value in figures.items()]
 
 
@@ -86,12 +89,14 @@ def compile_(
     if batch.many and out_dir is None:
         raise click.UsageError("several programs need --out-dir DIR")
     built = list(batch.run(partial(_build, form, {**options, "self_check": self_check}, stats=stats), jobs))
-    _write_all(batch, built, output, out_dir, form)
+    _write_all(batch, built, output, out_dir, form, device_files(options))
     return batch.finish()
 
 
-def _write_all(batch: Batch, built: Sequence[Outcome], output: Path | None, out_dir: Path | None, form: str) -> None:
-    inputs = {source.path for source in batch.sources}.union(*[outcome.inputs for outcome in built])
+def _write_all(
+    batch: Batch, built: Sequence[Outcome], output: Path | None, out_dir: Path | None, form: str, others: Sequence[Path]
+) -> None:
+    inputs = {source.path for source in batch.sources}.union(others, *[outcome.inputs for outcome in built])
     places = [_destination(outcome.source, out_dir, form) if out_dir else output or STDIO for outcome in built]
     owners: dict[str, list[str]] = {}
     for outcome, place in zip(built, places, strict=True):

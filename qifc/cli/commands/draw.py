@@ -9,7 +9,7 @@ import click
 from qifc.api.choices import VIEWS
 from qifc.api.loading import STDIO, Reading, checked, parse
 from qifc.cli import outputs
-from qifc.cli.options import OUTPUT, PATH, compile_options, picture_of, reading_options
+from qifc.cli.options import OUTPUT, PATH, compile_options, device_files, picture_of, reading_options
 from qifc.cli.saving import descriptor_of
 from qifc.cli.terminal import say
 
@@ -30,11 +30,11 @@ def draw(file: Path, output: Path | None, view: str, options: dict[str, Any], re
     as_text = output is None or output == STDIO or output.suffix.lower() == ".txt" or descriptor_of(output) is not None
     picture = None if as_text else picture_of(output, "-o")
     parsed = parse(reading.request(file))
-    program = checked(parsed)
+    program, inputs = checked(parsed), [*parsed.files, *device_files(options)]
     if output is None or output == STDIO:
         say(program.draw(view=view, **options))
     elif picture is None:
-        outputs.write(output, f"{program.draw(view=view, **options)}\n".encode(), parsed.files)
+        outputs.write(output, f"{program.draw(view=view, **options)}\n".encode(), inputs)
     else:
         os.environ["MPLBACKEND"] = "agg"  # Qiskit draws through pyplot, which would look for a screen
-        outputs.write(output, picture.of_circuit(program, view=view, **options), parsed.files)
+        outputs.write(output, picture.of_circuit(program, view=view, **options), inputs)

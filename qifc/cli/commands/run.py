@@ -9,7 +9,17 @@ import click
 from qifc.api.choices import METHODS, Noise
 from qifc.api.loading import Reading, checked, parse
 from qifc.cli import outputs
-from qifc.cli.options import OUTPUT, PATH, input_option, json_option, picture_of, reading_options, self_check_option
+from qifc.cli.options import (
+    OUTPUT,
+    PATH,
+    device_files,
+    device_options,
+    input_option,
+    json_option,
+    picture_of,
+    reading_options,
+    self_check_option,
+)
 from qifc.cli.terminal import abruptly, progress_bar, say
 
 
@@ -32,6 +42,7 @@ def _noise(context: click.Context, option: click.Parameter, text: str | None) ->
     "--noise", metavar="1Q,2Q,READOUT", callback=_noise, help="Error rates, as in 0.001,0.01,0.02 or 2q=0.01."
 )
 @click.option("--plot", type=OUTPUT, metavar="FILE", help="Draw the histogram as .svg, .png or .pdf.")
+@device_options
 @self_check_option
 @reading_options
 def run(
@@ -44,6 +55,8 @@ def run(
     **options: Any,
 ) -> None:
     """Sample a program's result on Aer."""
+    if options["backend"] is not None and options["noise"] is not None:
+        raise click.UsageError("a backend has its own noise: give --backend or --noise, not both")
     picture = picture_of(plot, "--plot")
     parsed = parse(reading.request(file))
     program = checked(parsed)
@@ -52,4 +65,6 @@ def run(
     fields = {"type": str(result.type), "shots": result.shots, "aborted": result.aborted, "counts": result.counts}
     say(json.dumps(fields) if as_json else result)
     if picture:
-        outputs.write(picture.path, picture.of_counts(result, parsed.request.source.name), parsed.files)
+        outputs.write(
+            picture.path, picture.of_counts(result, parsed.request.source.name), [*parsed.files, *device_files(options)]
+        )

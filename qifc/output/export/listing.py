@@ -16,6 +16,7 @@ from qifc.circuits.forms.runs import dearest
 from qifc.language.core.gates import ONE_QUBIT, Entries
 
 FIXED = {name.lower(): ONE_QUBIT[name]() for name in ("X", "H", "Z", "Y", "S", "Sdg", "T", "Tdg")}
+ROLES = ("inputs", "outputs", "postselect")  # the lists of qubits in a layout
 
 
 class Named(NamedTuple):
@@ -40,6 +41,7 @@ class Listing(NamedTuple):
     qubits: int
     bits: int
     layout: dict[str, Any]
+    physical: bool = False  # whether its qubits are those of a device
 
 
 def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False, nested: bool = True) -> Listing:
@@ -97,6 +99,25 @@ def walk(lines: Sequence[Line]) -> Iterator[Line]:
         yield (line := stack.pop())
         if isinstance(line, If):
             stack += reversed(line.then + line.otherwise)
+
+
+def used_qubits(listing: Listing) -> list[int]:
+    touched = [line.qubits if isinstance(line, Named) else [line.qubit] for _, line in conditioned(listing.lines)]
+    return sorted(set().union(*touched, *[listing.layout[key] for key in ROLES]))
+
+
+def on_first_qubits(listing: Listing, sites: Sequence[int]) -> Listing:
+    number = {site: index for index, site in enumerate(sites)}
+
+    def renumbered(line: Line) -> Line:
+        if isinstance(line, If):
+            return line._replace(then=tuple(map(renumbered, line.then)))
+        if isinstance(line, Named):
+            return line._replace(qubits=tuple([number[qubit] for qubit in line.qubits]))
+        return line._replace(qubit=number[line.qubit])
+
+    layout = listing.layout | {key: [number[qubit] for qubit in listing.layout[key]] for key in ROLES}
+    return Listing(list(map(renumbered, listing.lines)), listing.phase, len(sites), listing.bits, layout)
 
 
 def gate_counts(listing: Listing) -> dict[str, int]:

@@ -23,13 +23,18 @@ def to_qasm(listing: Listing, version: int) -> str:
 
         exact = version == 3 and listing.phase is not None
         head += [gate_declaration(name, exact=exact) for name in sorted(foreign)]
-    if listing.qubits:
+    physical = listing.physical and version == 3
+    if listing.qubits and not physical:
         head.append(f"qubit[{listing.qubits}] q;" if version == 3 else f"qreg q[{listing.qubits}];")
     if listing.bits:
         head.append(f"bit[{listing.bits}] c;" if version == 3 else f"creg c[{listing.bits}];")
     if version == 3 and listing.phase is not None and abs(listing.phase) > 1e-13:
         head.append(f"gphase({_real(listing.phase)});")
-    body = _version3(listing.lines) if version == 3 else _version2(listing.lines, listing.bits)
+    body = (
+        _version3(listing.lines, "${}" if physical else "q[{}]")
+        if version == 3
+        else _version2(listing.lines, listing.bits)
+    )
     return "\n".join([*head, *body, ""])
 
 
@@ -39,14 +44,14 @@ def _real(value: float) -> str:
     return text if "." in text else text.replace("e", ".0e")
 
 
-def _gate(gate: Named, version: int) -> str:
+def _gate(gate: Named, version: int, operand: str = "q[{}]") -> str:
     name = SPELLING[version].get(gate.name, gate.name)
     if gate.controls:
         short = "c" * len(gate.controls) + name
         modifiers = "".join(["ctrl @ " if value else "negctrl @ " for value in gate.controls])
         name = short if all(gate.controls) and short in KNOWN[version] else modifiers + name
     angles = f"({', '.join([_real(angle) for angle in gate.angles])})" if gate.angles else ""
-    return f"{name}{angles} {', '.join([f'q[{qubit}]' for qubit in gate.qubits])};"
+    return f"{name}{angles} {', '.join(map(operand.format, gate.qubits))};"
 
 
 def _condition(conditions: Conditions) -> str:
@@ -57,18 +62,23 @@ def _condition(conditions: Conditions) -> str:
     return f"c[{{{', '.join([str(bit) for bit, _ in conditions])}}}] == {number}"
 
 
-def _version3(lines: Sequence[Line]) -> list[str]:
+def _version3(lines: Sequence[Line], operand: str) -> list[str]:
     text = []
     for line in lines:
         if isinstance(line, Named):
-            text.append(_gate(line, 3))
+            text.append(_gate(line, 3, operand))
         elif isinstance(line, Measure):
-            text.append(f"c[{line.bit}] = measure q[{line.qubit}];")
+            text.append(f"c[{line.bit}] = measure {operand.format(line.qubit)};")
         elif isinstance(line, Reset):
-            text.append(f"reset q[{line.qubit}];")
+            text.append(f"reset {operand.format(line.qubit)};")
         else:
-            text += [f"if ({_condition(line.conditions)}) {{", *[f"  {inner}" for inner in _version3(line.then)]]
-            text += ["} else {", *[f"  {inner}" for inner in _version3(line.otherwise)]] if line.otherwise else []
+            text += [
+                f"if ({_condition(line.conditions)}) {{",
+                *[f"  {inner}" for inner in _version3(line.then, operand)],
+            ]
+            text += (
+                ["} else {", *[f"  {inner}" for inner in _version3(line.otherwise, operand)]] if line.otherwise else []
+            )
             text.append("}")
     return text
 

@@ -9,15 +9,9 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, tran
 from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
-from qiskit.exceptions import QiskitError
-from qiskit.transpiler import Target
 
 from qifc.circuits.forms.circuit import Conditions, Measure, Reset
 from qifc.output.export.listing import If, Line, Listing, Named, walk
-from qifc.support.diagnostics.error import QifError
-
-# Level 1 keeps small angles and swaps, and input qubits must not be borrowed as if they were clean.
-EXACT: dict[str, Any] = {"optimization_level": 1, "qubits_initially_zero": False, "seed_transpiler": 0}
 
 
 @cache
@@ -116,23 +110,6 @@ def relisted(circuit: QuantumCircuit, source: Listing) -> Listing:
     lines = _lines(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
     phase = None if source.phase is None else float(circuit.global_phase)
     return Listing(lines, phase, circuit.num_qubits, circuit.num_clbits, source.layout)
-
-
-def for_target(listing: Listing, target: Target) -> tuple[Listing, QuantumCircuit]:
-    try:
-        circuit = transpile(to_circuit(listing), target=target, **EXACT)
-    except QiskitError as error:
-        advice = "a dynamic circuit needs a backend with `if_else` and `reset`"
-        dynamic = any(isinstance(line, If | Reset) for line in listing.lines)
-        message = f"the circuit cannot run on this backend: {error.message.splitlines()[0]}"
-        raise QifError("backend", message, help=advice if dynamic else None) from None
-    layout = dict(listing.layout)
-    if circuit.layout is not None:
-        start, end = circuit.layout.initial_index_layout(), circuit.layout.final_index_layout()
-        layout["inputs"] = [start[qubit] for qubit in layout["inputs"]]
-        layout.update({key: [end[qubit] for qubit in layout[key]] for key in ("outputs", "postselect")})
-    circuit.metadata = {"qifc": layout}
-    return relisted(circuit, listing._replace(layout=layout)), circuit
 
 
 def gate_declaration(name: str, *, exact: bool) -> str:

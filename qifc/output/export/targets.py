@@ -31,18 +31,18 @@ def is_discrete(basis: Sequence[str]) -> bool:
 
 def is_partial(target: Target) -> bool:
     """Whether a discrete basis lacks some of Clifford+T."""
-    return target.discrete and not set(target.basis or ()).issuperset(CLIFFORD_T)
+    return target.discrete and not target.device and not set(target.basis or ()).issuperset(CLIFFORD_T)
 
 
-def listing_for(circuit: Circuit, target: Target) -> tuple[Listing, QuantumCircuit | None]:
+def listing_for(circuit: Circuit, target: Target, sites: Sequence[int] | None) -> tuple[Listing, QuantumCircuit | None]:
     """For a device it also gives Qiskit's circuit, which knows its layout."""
     listed = partial(listing_of, exact=target.exact)
     if target.discrete:
-        circuit = in_words(circuit, target.epsilon, target.basis or CLIFFORD_T)
+        circuit = in_words(circuit, target.epsilon, target.device.gates if target.device else target.basis or ())
     if target.device is not None:
-        from qifc.output.export.qiskit import for_target
+        from qifc.output.export.device import on_device
 
-        return for_target(listed(lowered(circuit)), target.device)
+        return on_device(listed(lowered(circuit), nested=False), target.device, sites)
     if target.basis is None:
         return listed(circuit), None
     if set(target.basis) == {"u", "cx"}:

@@ -13,7 +13,7 @@ from qifc.circuits.forms.ops import Control
 from qifc.circuits.forms.tree import Body, Call, Fresh, Node, Qif, Retire, Tree, Unitary, swaps
 from qifc.language.core.gates import CONTROLLED
 from qifc.language.core.origin import label
-from qifc.output.export.listing import Listing
+from qifc.output.export.listing import Listing, on_first_qubits, used_qubits
 from qifc.output.export.qiskit import standard_gates, to_circuit
 from qifc.output.pictures.figures import require_matplotlib
 from qifc.support.diagnostics.error import QifError
@@ -55,7 +55,11 @@ def _wire_names(tree: Tree, qubits: int, layout: dict[str, Any]) -> list[str]:
 
 
 def named(listing: Listing, tree: Tree) -> QuantumCircuit:
+    """On a device, only the qubits in use are drawn."""
     names = _wire_names(tree, listing.qubits, listing.layout)
+    if listing.physical:
+        sites = used_qubits(listing)
+        names, listing = [f"{names[site]} @ {site}" for site in sites], on_first_qubits(listing, sites)
     return to_circuit(listing._replace(phase=None), _registers(names), bits_name="bits")
 
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+from qiskit_aer.noise import NoiseModel
 
 from qifc.output.export.listing import Listing
 from qifc.output.export.qiskit import to_circuit
-from qifc.output.running.noise import Noise
 from qifc.output.running.plan import Plan
 from qifc.support import host
 from qifc.support.diagnostics.error import QifError
@@ -28,7 +27,7 @@ def sample(
     listing: Listing,
     shots: int,
     seed: int | None,
-    noise: Noise | None,
+    noise: NoiseModel | None,
     limits: Limits,
     progress: Progress | None,
 ) -> Counter[str]:
@@ -37,7 +36,7 @@ def sample(
         return Counter({"0x0": shots})
     circuit = to_circuit(listing)
     options: dict[str, Any] = {"method": plan.method, "max_memory_mb": max(1, limits.memory_bytes // MIB)}
-    simulator = AerSimulator(**options, noise_model=_model(noise) if noise else None)
+    simulator = AerSimulator(**options, noise_model=noise)
     batches = min(shots, max(-(-shots // MAX_BATCH), min(100, int(plan.seconds)) if plan.per_shot else 1))
     # Aer seeds shot k with seed + k, so neighbouring seeds would share their shots.
     seeds = np.random.SeedSequence(seed).generate_state(batches, np.uint64) >> np.uint64(2)
@@ -63,15 +62,3 @@ def _execute(simulator: AerSimulator, circuit: Any, shots: int, seed: int) -> di
         message = f"Aer could not simulate these {circuit.num_qubits} qubits: {' '.join(str(status).split())}"
         raise QifError("simulation", message, help="try another `--method`, or `qifc eval`")
     return counts
-
-
-def _model(noise: Noise) -> NoiseModel:
-    model = NoiseModel()
-    if noise.one_qubit:
-        model.add_all_qubit_quantum_error(depolarizing_error(noise.one_qubit, 1), ["u"])
-    if noise.two_qubit:
-        model.add_all_qubit_quantum_error(depolarizing_error(noise.two_qubit, 2), ["cx"])
-    if noise.readout:
-        flip = noise.readout
-        model.add_all_qubit_readout_error(ReadoutError([[1 - flip, flip], [flip, 1 - flip]]))
-    return model

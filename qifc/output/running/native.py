@@ -7,12 +7,17 @@ import numpy as np
 from qifc.circuits.forms.circuit import Instruction, When
 from qifc.circuits.forms.ops import IDENTITY, NOWHERE, Op, X, adjoint, phase, same, shift, spectral
 from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
+from qifc.circuits.target import Target
 from qifc.language.core.gates import ONE_QUBIT
-from qifc.output.export.listing import Listing, listing_of
+from qifc.output.export.listing import Listing, listing_of, on_first_qubits
+from qifc.output.export.targets import listing_for
 from qifc.output.running.plan import Plan
 
 
-def native_listing(plan: Plan) -> Listing:
+def native_listing(plan: Plan, target: Target | None) -> Listing:
+    if target is not None and target.device is not None:
+        listing, _ = listing_for(plan.circuit, target, plan.sites)
+        return on_first_qubits(listing, plan.sites) if plan.sites else listing
     native = _clifford if plan.method == "stabilizer" else _native
     flat = plan.circuit.but(body=_rewritten(plan.circuit.body, native))
     return listing_of(flat, only_u=plan.method != "stabilizer")

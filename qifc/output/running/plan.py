@@ -4,6 +4,7 @@ The constants are rough times in seconds. They only have to rank the options.
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
@@ -32,6 +33,7 @@ class Plan(NamedTuple):
     method: str
     circuit: Circuit
     per_shot: bool  # whether Aer runs the whole circuit again for every shot
+    sites: tuple[int, ...] | None = None  # on a device
 
 
 class Job(NamedTuple):
@@ -43,12 +45,14 @@ class Job(NamedTuple):
     noisy: bool
     dynamic: bool | None  # None leaves the choice open
     settings: Settings | None = None  # None for the literal circuit
+    target: Target | None = None  # under noise, what to compile for
 
 
 def choose(job: Job, limits: Limits) -> Plan:
     plans: list[Plan] = []
-    for circuit in _device_forms(job) if job.noisy else _simulation_forms(job):
-        plans += [plan for method in ([job.method] if job.method else METHODS) for plan in _plan(circuit, method, job)]
+    for circuit, sites in _device_forms(job) if job.noisy else zip(_simulation_forms(job), repeat(None)):
+        methods = [job.method] if job.method else METHODS
+        plans += [plan._replace(sites=sites) for method in methods for plan in _plan(circuit, method, job)]
         fitting = [plan for plan in plans if plan.memory <= limits.memory_bytes]
         # Under noise the circuit is part of the answer, so the first form that fits stands.
         if fitting and (job.noisy or min(plan.seconds for plan in fitting) < QUICK):
@@ -74,11 +78,13 @@ def _preparation(kets: str) -> list[Op]:
     return [Op(wire, preparing(*KETS[ket])) for wire, ket in enumerate(kets) if ket != "0"]
 
 
-def _device_forms(job: Job) -> Iterator[Circuit]:
+def _device_forms(job: Job) -> Iterator[tuple[Circuit, tuple[int, ...] | None]]:
     """What `compile` would give."""
-    for dynamic in (False, True) if job.dynamic is None else (job.dynamic,):
-        circuit = build(job.tree, Target(dynamic=dynamic, measured=True), job.settings, job.bools).circuit
-        yield circuit.but(body=[*_preparation(job.kets), *circuit.body])
+    assert job.target is not None
+    may_change = job.dynamic is None and job.target.device is None
+    for dynamic in (False, True) if may_change else (bool(job.dynamic),):
+        circuit, _, sites = build(job.tree, job.target._replace(dynamic=dynamic).priced(), job.settings, job.bools)
+        yield circuit.but(body=[*_preparation(job.kets), *circuit.body]), sites
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:

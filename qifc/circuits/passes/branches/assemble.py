@@ -1,27 +1,40 @@
 """Compiles blocks and regions from the inside out."""
 
 from collections.abc import Collection
-from itertools import count
+from itertools import count, groupby
+from typing import cast
 
-from qifc.circuits.forms.blocks import Block, Piece, Region
+from qifc.circuits.forms.blocks import Block, Piece, Region, Step
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.forms.ops import NOWHERE, Op, moved
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.branches.choose import Chooser
 from qifc.circuits.passes.branches.read import Reader
 from qifc.circuits.passes.context import Context
-from qifc.circuits.passes.order import MEASURED_PIECE, PIECE
+from qifc.circuits.passes.order import CANCEL, MEASURED_PIECE, PIECE, RESYNTHESISE
 
 
 def branches(tree: Tree, context: Context, bools: Collection[int]) -> Circuit:
     """`bools` are the positions of results whose phase nobody will look at."""
     assembler, results = _Assembler(context), len(tree.outputs)
-    block = Reader(assembler.piece, shrink=context.allows("shrink")).root(
-        tree, free=not context.target.exact, measured=context.target.dynamic
-    )
-    circuit = assembler.lay(block, reuse=not context.target.dynamic)
+    target = context.target
+    reader = Reader(assembler.piece, shrink=context.allows("shrink"), folds=not target.black_box)
+    block = reader.root(tree, free=not target.exact, measured=target.dynamic and not target.black_box)
+    circuit = assembler.lay(_tidied_outside(block, context) if target.black_box else block, reuse=not target.dynamic)
     tests = range(results, len(block.results))
     return circuit.but(read=frozenset([*bools, *tests]), tests=len(tests))
+
+
+def _tidied_outside(block: Block, context: Context) -> Block:
+    """No pass will see the whole circuit, so each run of gates between the `qif`s is optimised on its own."""
+    outside = Context(
+        context.target._replace(ancillas=False), context.settings._replace(passes=context.settings.outside)
+    )
+    items: list[Op | Step] = []
+    for is_gate, group in groupby(block.items, key=lambda item: isinstance(item, Op)):
+        run = list(group)
+        items += outside.on_their_own([CANCEL, RESYNTHESISE, CANCEL], cast(list[Op], run), top=0) if is_gate else run
+    return block._replace(items=tuple(items))
 
 
 class _Assembler:

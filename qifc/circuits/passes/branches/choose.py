@@ -40,6 +40,7 @@ class Chooser:
         option, circuit = self._best(options)
         if context.allows("mixture", rebuilds=True) and (mixed := mixture(circuit, context)) is not None:
             option, circuit = self._best([option, Option("mixture", mixed)])
+        context.note(option.name)
         if reference is not None:
             read = frozenset([0] if region.classical else [])  # its control is about to be discarded
             context.record(option.name, _kept(reference, region).but(read=read), option.circuit)

@@ -22,7 +22,7 @@ CONTROL = -2  # the control's wire in the gates returned
 def estimate(piece: Piece, target: Target) -> int:
     """About what `controlled_piece` spends."""
     gatewise, width = target.cost(controlled(piece.ops, ((CONTROL, 1),))), piece.width
-    if width > thresholds.CONTROLLED_WIDTH or target.discrete:
+    if width > thresholds.CONTROLLED_WIDTH or target.discrete or target.black_box:
         return gatewise
     return min(gatewise, target.generic(1, width, width), _blanks_cost(piece, target))
 
@@ -35,6 +35,8 @@ def _blanks_cost(piece: Piece, target: Target) -> int:
 def controlled_piece(piece: Piece, context: Context, *, clean: bool) -> list[Op]:
     """`clean` says that the piece's fresh wires are |0> also where the control is 0. Later wires are scratch."""
     target = context.target
+    if target.black_box:
+        return controlled(piece.ops, ((CONTROL, 1),))
     best = control(piece.ops, (CONTROL, 1), target)
     width, spent = piece.width, target.cost(best)
     if width + piece.scratch > thresholds.CONTROLLED_WIDTH or spent <= 1:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from qifc.circuits import thresholds
-from qifc.circuits.forms.ops import NOWHERE, Control, Op, controlled, inverse, moved
+from qifc.circuits.forms.ops import NOWHERE, Control, Op, controlled, inverse, moved, on_first_wires
 from qifc.circuits.passes.branches.sparing import front_matches
 from qifc.circuits.passes.gates.cancel import cancelled
 from qifc.circuits.synthesis.lower import lower
@@ -36,9 +36,9 @@ def rotations_in(ops: Sequence[Op]) -> int:
 
 
 def _undoing(cliffords: list[Op]) -> list[Op]:
-    wires = sorted({wire for op in cliffords for wire in op.wires})
+    local, wires = on_first_wires(inverse(cliffords))
     if not 0 < len(wires) <= thresholds.NETWORK_WIDTH:
         return inverse(cliffords)
-    network = Network(Rotations(len(wires), moved(inverse(cliffords), {wire: k for k, wire in enumerate(wires)})))
+    network = Network(Rotations(len(wires), local))
     found = network.finish(thresholds.TABLEAU_EFFORT, sum([bool(op.controls) for op in cliffords]), pinned=True)
     return cancelled(moved(network.ops(), wires) if found else inverse(cliffords))

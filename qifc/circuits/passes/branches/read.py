@@ -80,7 +80,8 @@ class _Scope:
 
 
 class Reader:
-    def __init__(self, compile_: Compile, *, shrink: bool) -> None:
+    def __init__(self, compile_: Compile, *, shrink: bool, folds: bool) -> None:
+        self._folds = folds  # whether a control in a basis state picks its branch
         self._compile = compile_
         self._shrink = shrink
         self._regions: dict[tuple[Block, Block, bool, bool, bool, int], Region] = {}
@@ -146,7 +147,7 @@ class Reader:
 
     def _qif(self, qif: Qif, scope: _Scope, *, discarded: bool) -> None:
         bit = scope.constants.get(scope.name(qif.control))
-        if bit is not None:
+        if bit is not None and (self._folds or discarded):
             self._body(qif.then if bit else qif.otherwise, scope)
             scope.move(qif.moves if bit else ())
             return

@@ -14,7 +14,10 @@ from qifc.circuits.passes.gates.recorder import Recorder
 def dynamic(circuit: Circuit, context: Context) -> Circuit:
     if not (context.target.dynamic and circuit.is_static):
         return circuit
-    return allocated(compact(circuit, context))
+    circuit = compact(circuit, context)
+    if context.target.black_box:  # it reuses qubits, and changes no gate
+        return _Literal(circuit, {}, circuit.results).allocate()
+    return allocated(circuit)
 
 
 def allocated(circuit: Circuit) -> Circuit:
@@ -145,3 +148,12 @@ class _Allocator:
         quantum, condition = self._split(controls, position)
         if condition != FALSE:
             self._emit(phase(factor, quantum), condition)
+
+
+class _Literal(_Allocator):
+    """Knows no wire's value, so it folds nothing."""
+
+    def _run(self, op: Op, position: int) -> None:
+        self._emit(op, TRUE)
+        for wire in op.wires:
+            self._value.pop(wire, None)

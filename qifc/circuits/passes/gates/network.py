@@ -5,7 +5,7 @@ from itertools import product
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.ops import Op, cx, inverse, moved
+from qifc.circuits.forms.ops import Op, cx, inverse, moved, on_first_wires
 from qifc.circuits.passes.context import Context
 from qifc.circuits.passes.gates.lower import lower
 from qifc.circuits.synthesis.cost import CX
@@ -36,8 +36,7 @@ def _in_segments(circuit: Circuit, context: Context) -> Circuit:
     lowered = lower(circuit, context)
     place, ops, changed = list(range(lowered.qubits)), list[Op](), False
     for segment in _segments(lowered.ops):
-        wires = sorted({wire for op in segment for wire in op.wires})
-        local = moved(segment, {wire: index for index, wire in enumerate(wires)})
+        local, wires = on_first_wires(segment)
         homes = [place[wire] for wire in wires]
         found = _cheaper(local, len(wires), context, pinned=circuit.pinned)
         ops += moved(local if found is None else found.ops, homes)

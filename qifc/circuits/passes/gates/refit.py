@@ -73,7 +73,7 @@ def _dense(stretch: Stretch, context: Context) -> Rebuilt | None:
     least = _enough(inputs, fit.width, len(free))
     # Near the bound the descent is slow, and a long pattern can spare a few CX to avoid that.
     for length in range(least + least // 30, min(spent, least + least // 30 + 3)):
-        for pattern in _patterns(fit.width, free, length):
+        for pattern in _patterns(fit.width, free, length, in_line=context.target.in_line):
             gates = _solve("refit", context, fit, pattern, fit.random_gates(pattern, random))
             if gates is not None:
                 ops = moved(fit.ops(pattern, gates), wires)
@@ -120,9 +120,10 @@ def _solve(name: str, context: Context, fit: Fit, pattern: Pattern, gates: Array
     return solved
 
 
-def _patterns(width: int, free: Sequence[int], length: int) -> Iterator[Pattern]:
+def _patterns(width: int, free: Sequence[int], length: int, *, in_line: bool) -> Iterator[Pattern]:
     """Every pair in turn, with pairs that can run at once side by side. A CZ within the garbage is often wasted."""
     pairs = sorted(combinations(range(width), 2), key=lambda pair: (pair[0] ^ pair[1], pair))
+    pairs = [pair for pair in pairs if pair[1] - pair[0] == 1 or not in_line]
     useful = [pair for pair in pairs if not set(pair) <= set(free)]
     for chosen in [useful, pairs] if useful and useful != pairs else [pairs]:
         yield list(islice(cycle(chosen), length))

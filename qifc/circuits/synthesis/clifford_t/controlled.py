@@ -77,11 +77,11 @@ def phase_of(op: Op) -> tuple[float, tuple[Control, ...]]:
 def simplified(op: Op) -> list[Op]:
     if not op.controls or op.matrix == X:
         return [op]
-    return moved(on_first_wires(op.matrix, tuple([value for _, value in op.controls])), op.wires)
+    return moved(_simplified(op.matrix, tuple([value for _, value in op.controls])), op.wires)
 
 
 @lru_cache(maxsize=4096)
-def on_first_wires(gate: Entries, values: tuple[int, ...]) -> list[Op]:
+def _simplified(gate: Entries, values: tuple[int, ...]) -> list[Op]:
     op = Op(len(values), gate, tuple(enumerate(values)))
     turns, clifford = turns_of(gate)
     factors = [ROTATIONS[axis](angle) for axis, angle in turns]
