@@ -23,8 +23,13 @@ bench: .venv/has-peers
 soak: .venv/has-dev
 	PYTHONPATH=tests $(BIN)/python -m soak $(ARGS)
 
-test-peers: .venv/has-dev .venv/has-peers
-	$(BIN)/pytest -q -m peers
+test-peers: .venv-peers/has-readers
+	.venv-peers/bin/pytest -q -m peers tests/output/test_peers.py
+
+.venv-peers/has-readers: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install -q -e ".[readers]"
+	touch $@
 
 test-floors: .venv-floors/has-dev
 	.venv-floors/bin/pytest -q -n 2 --dist worksteal

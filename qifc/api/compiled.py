@@ -20,7 +20,8 @@ from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
 from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total, used_qubits
-from qifc.output.export.qasm import to_qasm
+from qifc.output.export.qasm import to_braket, to_qasm
+from qifc.output.export.single_bits import tests_several_bits, with_single_bits
 from qifc.output.export.targets import is_partial, listing_for
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
@@ -115,7 +116,18 @@ class Compiled:
     def _elementary(self) -> Listing:
         if self._lowered:
             return self._listing
-        listing = listing_of(lowered(self._flat), exact=self._promise.exact)
+        return self._insisted(listing_of(lowered(self._flat), exact=self._promise.exact))
+
+    def _on_single_bits(self) -> Listing:
+        if not tests_several_bits(self._flat):
+            return self._elementary
+        circuit = with_single_bits(lowered(self._flat))
+        if self._target.device is not None or not self._target.fits(circuit):
+            message = "this format tests one bit at a time, and here there is no spare qubit to combine several on"
+            raise QifError("format", message, help="use `--format qasm3` or `qpy`, or leave out `--dynamic`")
+        return self._insisted(listing_for(circuit, self._target, None)[0])
+
+    def _insisted(self, listing: Listing) -> Listing:
         if listing != self._listing:
             with guarded(self._check.limits, self._check.file):
                 self._check.insist(partial(self._read, listing))
@@ -129,11 +141,14 @@ class Compiled:
         if not isinstance(version, Real) or version not in (2, 3):
             raise arguments.refused("version", "2 or 3", version)
         with guarded(self._check.limits, self._check.file):
-            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self._elementary, 2)
+            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self._on_single_bits(), 2)
 
     def export(self, format: str) -> bytes:
         """The bytes that `qifc compile --format` writes."""
-        if arguments.one_of(format, FORMATS, "format") != "qpy":
+        if arguments.one_of(format, FORMATS, "format") == "braket":
+            with guarded(self._check.limits, self._check.file):
+                return to_braket(self._on_single_bits() if self._target.device else self._elementary).encode()
+        if format != "qpy":
             return self.qasm(3 if format == "qasm3" else 2).encode()
         from qifc.output.export.qiskit import to_circuit, to_qpy
 

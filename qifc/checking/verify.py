@@ -5,6 +5,7 @@ The circuit is read back by Qiskit's own readers, so a fault in export shows as 
 
 import io
 import json
+import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -18,7 +19,8 @@ from qiskit.quantum_info import Operator
 from qifc.checking.distance import RARE, TOLERANCE
 from qifc.checking.promise import Promise
 from qifc.checking.wiring import Conditions, Wiring
-from qifc.output.export.qiskit import tested
+from qifc.output.export.qasm import BRAKET, KNOWN
+from qifc.output.export.qiskit import gate_declaration, tested
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.contract import choi, image
 from qifc.semantics.denotation.tensor import Array, Tensor
@@ -67,8 +69,19 @@ def read_back(exported: bytes, format_: str) -> tuple[QuantumCircuit, dict[str, 
         return circuit, circuit.metadata["qifc"]
     text = exported.decode()
     comment = next(line for line in text.splitlines() if line.startswith("// qifc: "))
+    if format_ == "braket":
+        text = _with_standard_names(text)
     with _READER:
-        return (qasm3 if format_ == "qasm3" else qasm2).loads(text), json.loads(comment.removeprefix("// qifc: "))
+        return (qasm2 if format_ == "qasm2" else qasm3).loads(text), json.loads(comment.removeprefix("// qifc: "))
+
+
+def _with_standard_names(braket: str) -> str:
+    """Qiskit cannot read Braket's names. `make test-peers` checks with Braket itself that they mean the same."""
+    standard = {theirs: ours for ours, theirs in BRAKET.items()}
+    text = re.sub(r"^( *)(\w+)", lambda found: found[1] + standard.get(found[2], found[2]), braket, flags=re.MULTILINE)
+    foreign = set(re.findall(r"^ *(\w+)", text, re.MULTILINE)).intersection(BRAKET) - KNOWN[3]
+    header = ['include "stdgates.inc";', *[gate_declaration(name, exact=True) for name in sorted(foreign)]]
+    return text.replace("\n", "\n".join(["", *header, ""]), 1)
 
 
 def verify(

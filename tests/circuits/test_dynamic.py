@@ -55,19 +55,29 @@ def test_abort_becomes_a_bit():
     assert (compiled.postselect, len(compiled.postselect_bits)) == ([], 2)
 
 
-def test_openqasm_2_takes_what_it_can_say():
-    program = qifc.loads("def main(q) = { for i in 0..4 { let q = amplitude_damp[0.3] (H q); } q }")
-    text = program.compile(dynamic=True, optimise=False, measure=False, max_qubits=2).qasm(3)
-    assert "reset" in text
-    teleport = qifc.load(BENCHMARKS / "teleport_chain.qif").compile(dynamic=True)
-    with pytest.raises(qifc.QifError, match="OpenQASM 2"):
-        teleport.qasm(2)
-    for source in ("def main(q) = H (reset (H q))", "def main(m, y) = if meas m { X y } else { H y }"):
-        program = qifc.loads(source)
-        text = program.compile(dynamic=True, measure=False).qasm(2)
-        assert_close(
-            circuit_choi(qasm2.loads(text), layout_of(text), program.meaning().wires), program.meaning().matrix
-        )
+@pytest.mark.parametrize("measure", [False, True])
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def main(q) = H (reset (H q))",
+        "def main(m, y) = if meas m { X y } else { H y }",
+        "def main(a, b, y) = if and(meas a, not (meas b)) { T (H y) } else { y }",
+        "def main(a: bool, b: bool, c: bool, y) = (a, b, c, if or(a, and(b, c)) { H y } else { y })",
+    ],
+)
+def test_openqasm_2_gives_each_tested_bit_a_register(source, measure):
+    program = qifc.loads(source)
+    text, meaning = program.compile(dynamic=True, measure=measure).qasm(2), program.meaning()
+    circuit = qasm2.loads(text)
+    assert all(step.operation.condition[0].size == 1 for step in circuit.data if step.name == "if_else")
+    assert_close(circuit_choi(circuit, layout_of(text), meaning.wires, measure), meaning.matrix)
+    assert program.verify(dynamic=True, measure=measure, format="qasm2", basis="rz,sx,cz")
+
+
+def test_openqasm_2_keeps_to_the_width():
+    program = qifc.loads("def main(a: bool, b: bool, y) = (a, b, if and(a, b) { H y } else { y })")
+    with pytest.raises(qifc.QifError, match="no spare qubit"):
+        program.compile(dynamic=True, max_qubits=3).qasm(2)
 
 
 def dearest_run(circuit):

@@ -1,27 +1,16 @@
-"""Exports mean the same to other readers. `make test-peers` also runs them in QDK and pyqasm."""
+"""Exports mean the same to other readers."""
 
 import io
-from collections import Counter
+import re
 
 import openqasm3
 import pytest
 from oracle import CASES, assert_close, circuit_choi, circuit_isometry, layout_of
+from phases import FORMS, PHASES
 from qiskit import qasm2, qasm3, qpy
 
 import qifc
 from qifc.output.export.qiskit import standard_gates
-
-# Each has one certain outcome, which a wrong phase under a control would change.
-PHASES = {
-    "def main = { let (c, y) = qif |+> { RZ[2 * pi] |0> } else { |0> }; (H c, y) }": "10",
-    "def main = { let (c, ()) = qif |+> { () } else { phase[pi / 2] () }; H (Sdg c) }": "1",
-    "def main = { let (c, y) = qif |+> { U[0, 1, pi - 1] |1> } else { |1> }; (H c, y) }": "11",
-    "def main = { let (c, y) = qif |+> { Y (SX (SX |0>)) } else { |0> }; (H (Sdg c), y) }": "10",
-    "gate V = 1j * X def main = { let (c, d, y) = qif |+> { qif |0> { |+> } else { V |+> } } else { |0+> }; (H (S c), d, H y) }": "100",
-    "def main = { let (c, y) = switch(|+>, |0>, X, Z); let b = meas (H c); (if b { X y } else { y }, not b) }": "00",
-    "def main = { let (c, y) = switch(|+>, |->, pauli[0.5, 0.5, 0], pauli[0.5, 0.5, 0]); H (if meas (H c) { Z y } else { y }) }": "1",
-}
-FORMS = [{"optimise": optimise, "dynamic": dynamic} for optimise in (False, True) for dynamic in (False, True)]
 
 
 @pytest.mark.parametrize("options", FORMS, ids=str)
@@ -43,7 +32,7 @@ def test_basis(basis):
     for dynamic in (False, True):
         compiled = program.compile(basis=basis, dynamic=dynamic)
         assert compiled.stats()["gates"].keys() <= {*basis.split(","), "measure", "reset", "if"}
-        for version, reader in ((3, qasm3), (2, qasm2))[: 2 - dynamic]:
+        for version, reader in ((3, qasm3), (2, qasm2)):
             text = compiled.qasm(version)
             assert_close(circuit_choi(reader.loads(text), layout_of(text), ["qbit"] * 4), program.meaning().matrix)
 
@@ -79,27 +68,6 @@ def test_same_bytes_in_any_process(process, arguments):
     assert first == second != b""
 
 
-@pytest.mark.peers
-@pytest.mark.parametrize("options", FORMS, ids=str)
-@pytest.mark.parametrize(("source", "outcome"), PHASES.items())
-def test_qdk_and_pyqasm(source, outcome, options):
-    import pyqasm
-    from qdk import openqasm
-    from qiskit import transpile
-    from qiskit_aer import AerSimulator
-
-    compiled = qifc.loads(source).compile(**options)
-    shots = openqasm.run(compiled.qasm(), shots=20)
-    assert Counter("".join(str(int(str(bit) == "One")) for bit in shot[: len(outcome)]) for shot in shots) == {
-        outcome: 20
-    }
-
-    module = pyqasm.loads(compiled.qasm())
-    module.unroll()
-    circuit = transpile(qasm3.loads(pyqasm.dumps(module)), AerSimulator(), optimization_level=0)
-    assert compiled.results(AerSimulator().run(circuit, shots=20).result().get_counts()).counts == {outcome: 20}
-
-
 ENTANGLING = [name for name, gate in standard_gates().items() if gate.num_qubits == 2 and name != "swap"]
 
 
@@ -122,3 +90,16 @@ def test_qpy_has_the_oldest_version_that_qiskit_writes():
 def test_an_if_whose_gates_cancel_in_a_basis_is_left_out():
     program = qifc.loads("def main(a, y) = if meas a { H (H y) } else { y }")
     assert "if" not in program.compile(optimise=False, dynamic=True, basis="rx,ry,rzz").stats()["gates"]
+
+
+@pytest.mark.parametrize("options", [{}, {"measure": False}, {"dynamic": True}, {"basis": "rz,sxdg,rzz"}], ids=str)
+@pytest.mark.parametrize("source", [*list(PHASES)[2::2], "def main(a, b) = (CH(T a, |+>), b)"])
+def test_braket_has_its_own_names(source, options):
+    text = qifc.loads(source).compile(**options).export("braket").decode()
+    assert openqasm3.parse(text) and not re.search(r"include|@|^ *(cx|sdg|tdg|p|gate)\b", text, re.MULTILINE)
+    assert qifc.loads(source).verify(format="braket", **options)
+
+
+def test_a_gate_that_braket_lacks():
+    with pytest.raises(qifc.QifError, match="no gate `ecr`"):
+        qifc.loads("def main = CX").compile(basis="u,ecr").export("braket")

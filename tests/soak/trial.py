@@ -15,7 +15,7 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 
 import qifc
-from qifc.checking.verify import verify
+from qifc.checking.verify import read_back, verify
 from qifc.circuits import thresholds
 from qifc.support.limits import Limits
 
@@ -52,7 +52,7 @@ def attempt(text, language, seed, kind=None):
         if width is None:
             return Counter(["too wide"])
         options = _options(random, width, kind)
-        formats = ["circuit", "qasm3", "qpy", *([] if options["dynamic"] else ["qasm2"])]
+        formats = ["circuit", "qasm3", "qpy", "qasm2", "braket"]
         _guarded(_compile, program, options, random.choice(formats), tally)
         _guarded(_run, program, random, tally)
     return tally + Counter(["programs"])
@@ -92,7 +92,7 @@ def _compile(program, options, format_, tally):
     try:
         compiled = program.compile(**options)
         stats = compiled.stats()
-        if format_ == "qasm3" and sum(stats["gates"].values()) > READ_BACK:
+        if format_ in ("qasm3", "braket") and sum(stats["gates"].values()) > READ_BACK:
             format_ = "circuit"
         circuit, layout = _read_back(compiled, format_)
     except qifc.QifError as error:
@@ -108,6 +108,8 @@ def _compile(program, options, format_, tally):
 
 
 def _read_back(compiled, format_):
+    if format_ == "braket":
+        return read_back(compiled.export(format_), format_)
     if format_ in ("qasm3", "qasm2"):
         text = compiled.export(format_).decode()
         return (qasm3 if format_ == "qasm3" else qasm2).loads(text), layout_of(text)

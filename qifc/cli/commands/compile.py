@@ -26,7 +26,7 @@ from qifc.cli.options import (
 from qifc.cli.terminal import say, shown
 from qifc.support.diagnostics.error import QifError
 
-SUFFIXES = {"qasm3": "qasm", "qasm2": "qasm", "after": "qasm"}  # any other form is its own suffix
+SUFFIXES = {"qasm3": "qasm", "qasm2": "qasm", "braket": "qasm", "after": "qasm"}  # any other form is its own suffix
 LABELS = {"two_qubit": "two-qubit gates", "t_count": "T count"}
 LABELS |= {"used_qubits": "qubits used", "error_free": "chance of no error"}
 

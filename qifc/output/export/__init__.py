@@ -3,4 +3,4 @@
 Assumes a flat circuit. Guarantees the same channel in every form, using only gates on whose phases readers agree.
 """
 
-FORMATS = ("qasm3", "qasm2", "qpy")
+FORMATS = ("qasm3", "qasm2", "qpy", "braket")

@@ -1,20 +1,24 @@
 """Prints OpenQASM 3 and 2. Qiskit's exporters drop phases, round angles, and are slow to load and to run."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 
 from qifc.circuits.forms.circuit import Conditions, Measure, Reset
-from qifc.output.export.listing import If, Line, Listing, Named, walk
+from qifc.output.export.listing import If, Line, Listing, Named, conditioned, used_qubits, walk
 from qifc.support.diagnostics.error import QifError
 
 COMMON = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "id", "u1", "u2", "u3", "u"}
 COMMON |= {"cx", "cy", "cz", "ch", "crz", "ccx"}
 KNOWN = {2: COMMON | {"p", "cu1", "cu3"}, 3: COMMON | {"p", "sx", "cp", "crx", "cry", "cu", "swap", "cswap"}}
+BRAKET = {name: name for name in ("x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "u", "cy", "cz", "swap", "iswap")}
+BRAKET |= {"id": "i", "sdg": "si", "tdg": "ti", "sx": "v", "sxdg": "vi", "p": "phaseshift", "cx": "cnot"}
+BRAKET |= {"cp": "cphaseshift", "ccx": "ccnot", "rxx": "xx", "ryy": "yy", "rzz": "zz"}
 SPELLING = {2: {"u": "U", "p": "u1"}, 3: {"u": "U"}}
 
 
 def to_qasm(listing: Listing, version: int) -> str:
-    """For version 2, the listing must have no controlled gate but CX."""
+    """For version 2, the listing must have no controlled gate but CX, and test one bit at a time."""
     head = [f"OPENQASM {version}.0;", f"// qifc: {json.dumps(listing.layout)}"]
     head.append('include "stdgates.inc";' if version == 3 else 'include "qelib1.inc";')
     foreign = {line.name for line in walk(listing.lines) if isinstance(line, Named)} - KNOWN[version]
@@ -26,16 +30,47 @@ def to_qasm(listing: Listing, version: int) -> str:
     physical = listing.physical and version == 3
     if listing.qubits and not physical:
         head.append(f"qubit[{listing.qubits}] q;" if version == 3 else f"qreg q[{listing.qubits}];")
+    registers = _registers(listing) if version == 2 else []
     if listing.bits:
-        head.append(f"bit[{listing.bits}] c;" if version == 3 else f"creg c[{listing.bits}];")
+        sizes = Counter([name for name, _ in registers])
+        head += (
+            [f"bit[{listing.bits}] c;"] if version == 3 else [f"creg {name}[{size}];" for name, size in sizes.items()]
+        )
     if version == 3 and listing.phase is not None and abs(listing.phase) > 1e-13:
         head.append(f"gphase({_real(listing.phase)});")
     body = (
         _version3(listing.lines, "${}" if physical else "q[{}]")
         if version == 3
-        else _version2(listing.lines, listing.bits)
+        else _version2(listing.lines, registers)
     )
     return "\n".join([*head, *body, ""])
+
+
+def to_braket(listing: Listing) -> str:
+    """OpenQASM 3 without an include file. The listing must have no controlled gate but CX."""
+
+    def renamed(line: Line) -> Line:
+        if isinstance(line, If):
+            return If(line.conditions, tuple(map(renamed, line.then)), tuple(map(renamed, line.otherwise)))
+        if not isinstance(line, Named):
+            return line
+        if (name := "c" * len(line.controls) + line.name) not in BRAKET:
+            raise QifError("format", f"Braket has no gate `{name}`", help=f"choose a basis from {', '.join(BRAKET)}")
+        return Named(BRAKET[name], line.angles, line.qubits)
+
+    head = ["OPENQASM 3.0;", f"// qifc: {json.dumps(listing.layout)}"]
+    head += [
+        f"{kind}[{size}] {name};"
+        for kind, size, name in (("qubit", listing.qubits, "q"), ("bit", listing.bits, "c"))
+        if size
+    ]
+    head += [f"gphase({_real(listing.phase)});"] if listing.phase and abs(listing.phase) > 1e-13 else []
+    # Braket reports only the qubits that a program touches.
+    idle = set(used_qubits(listing)).difference(
+        *[line.qubits for line in walk(listing.lines) if isinstance(line, Named)]
+    )
+    lines = [*[Named("i", (), (qubit,)) for qubit in sorted(idle)], *map(renamed, listing.lines)]
+    return "\n".join([*head, *_version3(lines, "q[{}]"), ""])
 
 
 def _real(value: float) -> str:
@@ -83,19 +118,21 @@ def _version3(lines: Sequence[Line], operand: str) -> list[str]:
     return text
 
 
-def _version2(lines: Sequence[Line], bits: int) -> list[str]:
+def _registers(listing: Listing) -> list[tuple[str, int]]:
+    """Each bit's place. Only a whole register can be tested, so from the first tested bit on, each has its own."""
+    first = min([bit for conditions, _ in conditioned(listing.lines) for bit, _ in conditions], default=listing.bits)
+    return [("c", bit) if bit < first or listing.bits == 1 else (f"c{bit}", 0) for bit in range(listing.bits)]
+
+
+def _version2(lines: Sequence[Line], registers: Sequence[tuple[str, int]]) -> list[str]:
     text = []
-    for line in lines:
+    for conditions, line in conditioned(lines):
         if isinstance(line, Named):
-            text.append(_gate(line, 2))
+            text.append(
+                "".join([f"if ({registers[bit][0]} == {value}) " for bit, value in conditions]) + _gate(line, 2)
+            )
         elif isinstance(line, Measure):
-            text.append(f"measure q[{line.qubit}] -> c[{line.bit}];")
-        elif isinstance(line, Reset):
-            text.append(f"reset q[{line.qubit}];")
-        elif bits == 1 and not any(isinstance(inner, If) for inner in line.then + line.otherwise):
-            for value, branch in ((1, line.then), (0, line.otherwise)):
-                text += [f"if (c == {value}) {inner}" for inner in _version2(branch, bits)]
+            text.append("measure q[{}] -> {}[{}];".format(line.qubit, *registers[line.bit]))
         else:
-            message = "OpenQASM 2 can only test a whole register, and this dynamic circuit tests single bits"
-            raise QifError("format", message, help="use `--format qasm3` or `qpy`, or leave out `--dynamic`")
+            text.append(f"reset q[{line.qubit}];")
     return text
