@@ -118,6 +118,12 @@ def circuit_choi(circuit, layout, wires, measured=True):
     return matrix * ((index[:, None] ^ index) & bools == 0)
 
 
+def on_levels(matrix, levels):
+    """The part of a matrix on bits that spells levels of these wires."""
+    sizes = [2 ** (count - 1).bit_length() for count in levels]
+    return matrix.reshape(sizes * 2)[tuple(slice(count) for count in levels * 2)].reshape(int(np.prod(levels)), -1)
+
+
 def compiled_choi(program, **options):
     circuit = program.compile(**options).circuit
     return circuit_choi(circuit, circuit.metadata["qifc"], program.meaning().wires, options.get("measure", True))

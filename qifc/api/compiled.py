@@ -19,7 +19,16 @@ from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.target import Target
 from qifc.language.core.types import Type
 from qifc.output.export import FORMATS
-from qifc.output.export.listing import Listing, Named, depth, gate_counts, listing_of, run_total, used_qubits
+from qifc.output.export.listing import (
+    Listing,
+    Named,
+    depth,
+    gate_counts,
+    listing_of,
+    run_total,
+    used_qubits,
+    with_levels,
+)
 from qifc.output.export.qasm import to_braket, to_qasm
 from qifc.output.export.single_bits import tests_several_bits, with_single_bits
 from qifc.output.export.targets import is_partial, listing_for
@@ -84,6 +93,9 @@ class Compiled:
         self._checked = "no"
         self._lowered = target.basis is not None or target.device is not None
         self._listing, self._transpiled = listing_for(flat, target, sites)
+        self._listing = with_levels(self._listing, check.promise.inputs, check.promise.outputs)
+        if self._transpiled is not None:
+            self._transpiled.metadata = {"qifc": self._listing.layout}
         self._exact_listing = listing_of(flat, exact=target.exact) if error else self._listing
 
     @property
@@ -128,6 +140,7 @@ class Compiled:
         return self._insisted(listing_for(circuit, self._target, None)[0])
 
     def _insisted(self, listing: Listing) -> Listing:
+        listing = with_levels(listing, self._promise.inputs, self._promise.outputs)
         if listing != self._listing:
             with guarded(self._check.limits, self._check.file):
                 self._check.insist(partial(self._read, listing))

@@ -10,7 +10,7 @@ from qifc.api.choices import is_device_file
 from qifc.api.device_file import read_device
 from qifc.circuits.device import Device
 from qifc.support import arguments
-from qifc.support.diagnostics.error import QifError, did_you_mean
+from qifc.support.diagnostics.error import QifError, did_you_mean, missing
 from qifc.support.limits import Limits
 
 
@@ -32,8 +32,7 @@ def _offline(name: str) -> Device:
         with warnings.catch_warnings(action="ignore"):
             from qiskit_ibm_runtime import fake_provider
     except ImportError:
-        advice = "install qifc with its extra `ibm`, as in `pip install '.[ibm]'`; or describe a device in a .json file"
-        raise QifError("backend", f"the device `{name}` needs qiskit-ibm-runtime", help=advice) from None
+        raise missing("ibm", f"the device `{name}` needs qiskit-ibm-runtime") from None
     known = {kind.backend_name: kind for kind in vars(fake_provider).values() if getattr(kind, "backend_name", None)}
     if name.lower() not in known:
         near = did_you_mean(name.lower().replace("ibm_", "fake_"), known)

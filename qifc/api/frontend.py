@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -10,6 +11,7 @@ from qifc.language.core.types import BOOLS, Type
 from qifc.language.expand.defines import Defines, evaluate_defines
 from qifc.language.expand.instances import expand
 from qifc.language.expand.modules import Files, Imports
+from qifc.language.syntax.parser import parse_static
 from qifc.language.syntax.static import identifier
 from qifc.language.typecheck.infer import check
 from qifc.language.typecheck.typing import Checked
@@ -37,6 +39,7 @@ class Request(NamedTuple):
     defines: Defines
     limits: Limits
     imports: Imports
+    circuits: Mapping[str, str] = {}  # given from Python, each as Qif text
 
 
 class Front(Protocol):
@@ -64,7 +67,10 @@ class Parsed:
     def __init__(self, request: Request) -> None:
         self._files = None
         if request.language == "qif":
-            self._files = Files(request.source, request.path, request.limits, request.imports)
+            self._files = Files(request.source, request.path, request.limits, request.imports, request.circuits)
+            for name, value in request.defines.items():
+                if isinstance(value, str) and "load" in value:
+                    self._files.fetch(parse_static(Source(f"<-D {name}>", value)))
             request = request._replace(imports=self._files.imports)
         self.request = request
         self.params = self._files.params if self._files else set()

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qifc.api.frontend import LANGUAGES, Parsed, Request, language_of
 from qifc.api.program import Program
 from qifc.language.expand.defines import Defines, evaluate_defines
+from qifc.language.syntax.static import identifier
 from qifc.language.syntax.text import from_text, read_file, read_stream
 from qifc.support import arguments
 from qifc.support.diagnostics.error import QifError
@@ -26,11 +27,12 @@ def load(
     *,
     language: str | None = None,
     limits: Mapping[str, int] | None = None,
+    circuits: Mapping[str, Any] | None = None,
 ) -> Program:
-    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a number or a static expression."""
+    """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a static expression, or its value."""
     path, bounds = arguments.path(path, "path"), Limits.of(limits)
     language = language_of(path) if language in (None, "") else language
-    return _opened(partial(read_file, path, bounds), path, language, entry, defines, bounds)
+    return _opened(partial(read_file, path, bounds), path, language, entry, defines, circuits, bounds)
 
 
 def loads(
@@ -40,19 +42,56 @@ def loads(
     *,
     language: str = "qif",
     limits: Mapping[str, int] | None = None,
+    circuits: Mapping[str, Any] | None = None,
 ) -> Program:
     """Checks a program given as text. Its imports are relative to the working directory."""
     bounds = Limits.of(limits)
     read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
-    return _opened(read, None, language, entry, defines, bounds)
+    return _opened(read, None, language, entry, defines, circuits, bounds)
 
 
 def _opened(
-    read: Callable[[], Source], path: Path | None, language: object, entry: str | None, defines: object, limits: Limits
+    read: Callable[[], Source],
+    path: Path | None,
+    language: object,
+    entry: str | None,
+    defines: object,
+    circuits: object,
+    limits: Limits,
 ) -> Program:
     chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
     entry = None if entry is None else arguments.text(entry, "entry")
-    return open_program(Request(read(), path, chosen, entry, values, limits, {}))
+    values = {name: _from_qiskit(value, f"defines[{name!r}]") for name, value in values.items()}
+    texts = {
+        identifier(name): _as_qif(circuit, name, limits)
+        for name, circuit in arguments.named(circuits, "circuits").items()
+    }
+    return open_program(Request(read(), path, chosen, entry, values, limits, {}, texts))
+
+
+def _from_qiskit(value: Any, name: str) -> Any:
+    if isinstance(value, list | tuple):
+        return [_from_qiskit(entry, name) for entry in value]
+    if not type(value).__module__.startswith("qiskit"):
+        return value
+    from qifc.language.foreign.operators import as_numbers
+
+    return as_numbers(value, name)
+
+
+def _as_qif(circuit: object, name: str, limits: Limits) -> str:
+    from qiskit import QuantumCircuit
+
+    from qifc.language.foreign.translate import to_qif
+
+    if not isinstance(circuit, QuantumCircuit):
+        raise arguments.refused(f"circuits[{name!r}]", "a QuantumCircuit", circuit)
+    try:
+        with guarded(limits, f"<{name}>"):
+            return to_qif(circuit, limits)
+    except QifError as error:
+        error.message = f"cannot use the circuit `{name}`: {error.message}"
+        raise
 
 
 def open_program(request: Request) -> Program:

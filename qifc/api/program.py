@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_stage
 from qifc.api.frontend import Front, Request
 from qifc.language.core import types
-from qifc.language.core.kets import KETS, parse_kets
 from qifc.support import arguments, host
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import guarded
@@ -64,7 +63,7 @@ class Program:
 
     @property
     def _bools(self) -> set[int]:
-        return {position for position, wire in enumerate(types.wires(self._signature[1])) if wire == "bool"}
+        return {position for position, wire in enumerate(types.bits(self._signature[1])) if wire == "bool"}
 
     def _self_check(self, mode: str, *, measure: bool, exact: bool = False) -> SelfCheck:
         from qifc.checking.fallback import SelfCheck
@@ -105,7 +104,9 @@ class Program:
             stages = build(self._tree, target, settings, self._bools).stages
         if stage == "passes":
             return show_passes(stages, self._tree, target)
-        return show_after(stage.removeprefix("after:"), stages, target)
+        return show_after(
+            stage.removeprefix("after:"), stages, target, self._signature[0], types.wires(self._signature[1])
+        )
 
     def _target(self, **options: Any) -> Target:
         from qifc.api.targets import target_for
@@ -161,6 +162,7 @@ class Program:
         self_check: str = "auto",
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates; a `backend` has its own."""
+        from qifc.api.inputs import input_states
         from qifc.checking.sampling import trusted_plan
         from qifc.output.running.plan import Job
         from qifc.output.running.result import decode
@@ -179,10 +181,16 @@ class Program:
             if shots > self._limits.shots:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
-            kets = "0" * len(wires) if input is None else parse_kets(input, wires)
             target = self._target(backend=backend, black_box=black_box)
             job = Job(
-                self._tree, kets, self._bools, shots, method, any(rates) or backend is not None, dynamic, target=target
+                self._tree,
+                input_states(input, wires),
+                self._bools,
+                shots,
+                method,
+                any(rates) or backend is not None,
+                dynamic,
+                target=target,
             )
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
@@ -196,8 +204,7 @@ class Program:
 
     def meaning(self, input: str | None = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""
-        import numpy as np
-
+        from qifc.api.inputs import input_states
         from qifc.semantics.denotation.allowance import Allowance
         from qifc.semantics.denotation.contract import image
         from qifc.semantics.meaning import Meaning
@@ -207,8 +214,8 @@ class Program:
             if input is None:
                 return Meaning(self.type, front.denote(allowance), front.coherent, self._limits)
             wires, result = self._signature
-            vectors = [np.array(KETS[ket]) for ket in parse_kets(input, wires)]
-            return Meaning(result, image(front.channel(allowance), vectors, allowance), front.coherent, self._limits)
+            given = input_states(input, wires)
+            return Meaning(result, image(front.channel(allowance), given, allowance), front.coherent, self._limits)
 
     def verify(self, *, format: str = "qasm3", **options: Any) -> Verdict:
         """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""

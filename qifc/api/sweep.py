@@ -9,6 +9,7 @@ from typing import NamedTuple
 from qifc.api.frontend import Parsed, Request
 from qifc.api.loading import open_program
 from qifc.language.core.origin import show_value
+from qifc.language.core.wires import spelt
 from qifc.language.expand.arithmetic import StaticFault, real
 from qifc.language.expand.defines import evaluate_defines, static_value
 from qifc.language.syntax.static import identifier
@@ -113,7 +114,7 @@ def measure(request: Request, metrics: Sequence[str], kets: str | None, point: d
                     "metric", f"`{metric}` is a figure of a channel, and the entry has no inputs", help=advice
                 )
             if of_state not in meanings:
-                meanings[of_state] = program.meaning((kets or "0" * len(inputs)) if of_state else None)
+                meanings[of_state] = program.meaning((kets or spelt([0] * len(inputs), inputs)) if of_state else None)
             row |= figures(metric, meanings[of_state])
     except QifError as error:
         return _failed(point, error.about(request.source.name))._replace(row=row, warnings=warnings)

@@ -4,12 +4,11 @@ from qifc.checking.fallback import Recipe, SelfCheck
 from qifc.checking.reading import read_listing
 from qifc.checking.self_check import Read
 from qifc.circuits.passes.order import EVERYTHING
-from qifc.language.core.kets import KETS
 from qifc.output.export.listing import Listing
 from qifc.output.running.native import native_listing
 from qifc.output.running.plan import Job, Plan, choose
 from qifc.semantics.denotation.allowance import Allowance
-from qifc.semantics.denotation.diagram import Channel, ket
+from qifc.semantics.denotation.diagram import Channel, fed
 
 
 def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
@@ -17,8 +16,7 @@ def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
 
     def sampled(allowance: Allowance) -> Channel:
         steps, inputs, outputs, _ = check.promise.channel(allowance)
-        given = [ket(KETS[name], leg) for name, leg in zip(job.kets, inputs, strict=True)]
-        return Channel([*given, *steps], (), outputs)
+        return Channel([*fed(job.given, inputs), *steps], (), outputs)
 
     def make(recipe: Recipe) -> tuple[tuple[Plan, Listing], Read]:
         plan = choose(job._replace(settings=recipe.settings, dynamic=recipe.dynamic), check.limits)
@@ -30,5 +28,5 @@ def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
 
         return (plan, listing), read
 
-    promise = check.promise._replace(channel=sampled, inputs=[], outputs=["bool"] * len(check.promise.outputs))
+    promise = check.promise._replace(channel=sampled, inputs=[], outputs=["bool"] * len(job.tree.outputs))
     return check._replace(promise=promise).trusted(Recipe(EVERYTHING, job.dynamic), make)[0]

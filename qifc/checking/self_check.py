@@ -11,6 +11,7 @@ from qifc.checking.trial import agree, basis_inputs, generic_input, ready, withi
 from qifc.checking.unwinding import unwinds
 from qifc.circuits.forms.circuit import Circuit
 from qifc.circuits.passes.context import Rewrite
+from qifc.language.core.wires import width
 from qifc.semantics.denotation.allowance import Allowance, Exhausted
 from qifc.semantics.denotation.diagram import Channel
 from qifc.support.diagnostics.error import QifError
@@ -20,6 +21,7 @@ from qifc.support.limits import Limits
 WHOLE, PART = 3_000_000, 300_000
 LARGEST = 2**21  # entries of one array, which is 32 MiB
 SPARSE = 2**12  # the same, for a basis input: a state that grows past this will go on growing
+WIDEST_INPUT = 10  # bits of a wire that is given a generic state
 NARROW = 14  # wires of a rewrite that is worth checking
 NETWORKS = 5  # times the budget for rewrites: one Pauli network may be most of a circuit
 BLAME = 10  # times the budget for rewrites, once it is known that the circuit is wrong
@@ -64,12 +66,12 @@ def _against_denotation(read: Read, promise: Promise, limits: Limits, effort: fl
         if not (hopeful := within(found, allowance)):
             allowance.work = effort * PART
         expected = ready(promise.channel(allowance))
-        if hopeful and within(expected, allowance):
+        if hopeful and within(expected, allowance) and all(width(kind) <= WIDEST_INPUT for kind in promise.inputs):
             with _if_affordable():
                 given = generic_input(promise.inputs)
                 return Finding("yes", not agree(expected, found, given, promise, allowance, sparse=False))
         allowance = Allowance(limits, effort * PART, SPARSE)
-        for given in basis_inputs(len(promise.inputs)):
+        for given in basis_inputs(promise.inputs):
             with _if_affordable():
                 wrong = not agree(expected, found, given, promise, allowance, sparse=True)
                 finding = Finding("partly" if promise.inputs else "yes", wrong)

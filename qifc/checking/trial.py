@@ -6,33 +6,43 @@ import numpy as np
 
 from qifc.checking.distance import RARE, TOLERANCE, state_distance, vector_distance
 from qifc.checking.promise import Promise
+from qifc.language.core import wires
 from qifc.semantics.denotation.allowance import PER_ENTRY, PER_STEP, Allowance
 from qifc.semantics.denotation.contract import BASIS, factors, prepared
-from qifc.semantics.denotation.diagram import Box, Channel, widths
-from qifc.semantics.denotation.tensor import Array, Tensor
+from qifc.semantics.denotation.diagram import Channel, State, fed, widths
+from qifc.semantics.denotation.tensor import Tensor
 
 SEED = 0
-State = Array  # of one input wire, as Kraus operators
 
 
-def generic_input(wires: Sequence[str]) -> list[State]:
+def generic_input(kinds: Sequence[str]) -> list[State]:
     """Product states span all states, so two channels that differ do so on almost every one of them.
 
-    No outcome of a wire is rare, lest a fault under many controls hide behind it. A bool is a biased coin.
+    No outcome of a wire is rare, lest a fault under many controls hide behind it. A classical wire is a biased die.
     """
     random, states = np.random.default_rng(SEED), []
-    for kind in wires:
-        angle = random.uniform(0.6, 0.97)
-        vector = np.array([np.cos(angle), np.sin(angle) * np.exp(2j * np.pi * random.random())])
-        states.append((np.diag(vector) if kind == "bool" else vector).reshape(-1, 2, 1))
+    for kind in kinds:
+        vector = np.zeros(2 ** wires.width(kind), dtype=complex)
+        levels = wires.levels(kind)
+        vector[:levels] = random.uniform(0.7, 1, levels) * np.exp(2j * np.pi * random.random(levels))
+        vector /= np.linalg.norm(vector)
+        states.append(np.diag(vector) if wires.is_classical(kind) else vector[:, None])
     return states
 
 
-def basis_inputs(wires: int) -> Iterator[list[State]]:
-    """All ones come first, since they take the deepest branch of nested controls."""
+def basis_inputs(kinds: Sequence[str]) -> Iterator[list[State]]:
+    """The highest levels come first, since they take the deepest branch of nested controls."""
     random = np.random.default_rng(SEED)
-    for ones in (1, 0.5, 0, 0.5)[: 4 if wires else 1]:
-        yield [BASIS[int(bit)][None] for bit in random.random(wires) < ones]
+    for choice in ("highest", "any", "lowest", "any")[: 4 if kinds else 1]:
+        tops = [wires.levels(kind) - 1 for kind in kinds]
+        values = [
+            top if choice == "highest" else 0 if choice == "lowest" else round(random.random() * top) for top in tops
+        ]
+        yield [
+            BASIS[value >> shift & 1]
+            for value, top in zip(values, tops, strict=True)
+            for shift in reversed(range(top.bit_length()))
+        ]
 
 
 def ready(channel: Channel) -> Channel:
@@ -54,7 +64,7 @@ def agree(
     own, others = range(outputs, outputs + mine), range(outputs + mine, outputs + mine + theirs)
     actual = _result(found, given, own, others, allowance, sparse=sparse)
     right = _result(expected, given, others, own, allowance, sparse=sparse)
-    bools = {position for position, kind in enumerate(promise.outputs) if kind == "bool"}
+    bools = {position for position, kind in enumerate(wires.bits(promise.outputs)) if kind == "bool"}
     # Both distances may overstate an error: they add those of unentangled groups, and one is a random estimate.
     tolerance = TOLERANCE + 8 * promise.error
     if promise.exact:
@@ -66,7 +76,7 @@ def _result(
     channel: Channel, given: Sequence[State], clean: range, blank: range, allowance: Allowance, *, sparse: bool
 ) -> list[Tensor]:
     """Output k is on leg k, and the clean wires on the legs `clean`. The legs `blank` are added, in |0>."""
-    start = [Box(state, (), (leg,)) for state, leg in zip(given, channel.inputs, strict=True)]
+    start = fed(given, channel.inputs)
     names = dict(zip(channel.outputs + channel.clean, [*range(len(channel.outputs)), *clean], strict=True))
     parts = factors([*start, *channel.steps], allowance, sparse=sparse)
     return [part.renamed(names) for part in parts] + [Tensor(BASIS[0], (leg,)) for leg in blank]

@@ -6,7 +6,6 @@ The circuit is read back by Qiskit's own readers, so a fault in export shows as 
 import io
 import json
 import re
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,10 +18,13 @@ from qiskit.quantum_info import Operator
 from qifc.checking.distance import RARE, TOLERANCE
 from qifc.checking.promise import Promise
 from qifc.checking.wiring import Conditions, Wiring
+from qifc.language.core import wires
+from qifc.language.foreign.reading import READER
 from qifc.output.export.qasm import BRAKET, KNOWN
 from qifc.output.export.qiskit import gate_declaration, tested
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.contract import choi, image
+from qifc.semantics.denotation.diagram import State
 from qifc.semantics.denotation.tensor import Array, Tensor
 from qifc.semantics.equivalence import gap
 from qifc.support.diagnostics.error import QifError
@@ -30,7 +32,6 @@ from qifc.support.limits import MIB, Limits
 
 TRIALS = 4
 WHOLE_CHANNEL_MIB = 128  # beyond this, random inputs are much quicker
-_READER = threading.Lock()  # the OpenQASM 3 parser shares its caches between threads
 
 
 class Verdict(NamedTuple):
@@ -71,7 +72,7 @@ def read_back(exported: bytes, format_: str) -> tuple[QuantumCircuit, dict[str, 
     comment = next(line for line in text.splitlines() if line.startswith("// qifc: "))
     if format_ == "braket":
         text = _with_standard_names(text)
-    with _READER:
+    with READER:
         return (qasm2 if format_ == "qasm2" else qasm3).loads(text), json.loads(comment.removeprefix("// qifc: "))
 
 
@@ -107,27 +108,27 @@ def _compared(
         return Verdict(float("inf"), 0)
     expected = promise.channel(Allowance(limits))
 
-    def difference(evaluate: Callable[..., Tensor], wires: Sequence[str], allowed: Limits) -> float:
-        allowance = Allowance(allowed)
+    def difference(evaluate: Callable[..., Tensor], copied: Sequence[str], allowed: Limits) -> float:
+        """The states are on a copy of the wires `copied`, and then on the outputs, all as bits."""
+        allowance, kinds = Allowance(allowed), wires.bits([*copied, *promise.outputs])
         right, actual = (evaluate(channel, allowance=allowance) for channel in (expected, found))
-        columns = 2 ** (len(wires) - len(promise.outputs))
         if promise.exact:
-            miss = _miss(actual.as_factor().flat, right.flat, with_phase).reshape(columns, -1)
+            miss = _miss(actual.as_factor().flat, right.flat, with_phase).reshape(2 ** len(wires.bits(copied)), -1)
             return float(np.linalg.norm(miss, 2 if promise.error else None))
-        first, second = (state.dephased(wires, allowance).as_factor().flat for state in (actual, right))
+        first, second = (state.dephased(kinds, allowance).as_factor().flat for state in (actual, right))
         # An error in operator norm bounds that of the normalised Choi matrix, but not relative to a rare outcome.
-        return gap(first, second, 1) / columns if promise.error else gap(first, second, RARE)
+        return gap(first, second, 1) / wires.dimension(copied) if promise.error else gap(first, second, RARE)
 
-    inputs, outputs = promise.inputs, promise.outputs
+    inputs = promise.inputs
     try:
         modest = limits._replace(memory=min(WHOLE_CHANNEL_MIB, max(1, limits.memory_bytes // MIB)))
-        return Verdict(difference(partial(choi, wires=inputs), [*inputs, *outputs], modest if inputs else limits), 0)
+        return Verdict(difference(partial(choi, kinds=inputs), inputs, modest if inputs else limits), 0)
     except QifError as error:
         if error.code != "limit" or not inputs:
             raise
     random = np.random.default_rng(0)
-    trials = [partial(image, vectors=[_random(kind, random) for kind in inputs]) for _ in range(TRIALS)]
-    return Verdict(max(difference(trial, outputs, limits) for trial in trials), TRIALS)
+    trials = [partial(image, given=[_random(kind, random, limits) for kind in inputs]) for _ in range(TRIALS)]
+    return Verdict(max(difference(trial, [], limits) for trial in trials), TRIALS)
 
 
 def _miss(found: Array, expected: Array, with_phase: bool) -> Array:
@@ -138,18 +139,21 @@ def _miss(found: Array, expected: Array, with_phase: bool) -> Array:
     return miss
 
 
-def _random(kind: str, random: np.random.Generator) -> Array:
-    if kind == "bool":
-        return np.asarray(np.eye(2)[random.integers(2)])
-    vector = random.normal(size=2) + 1j * random.normal(size=2)
-    return np.asarray(vector / np.linalg.norm(vector))
+def _random(kind: str, random: np.random.Generator, limits: Limits) -> State:
+    Allowance(limits).require(2 ** wires.width(kind))
+    column, levels = np.zeros((2 ** wires.width(kind), 1), dtype=complex), wires.levels(kind)
+    if wires.is_classical(kind):
+        column[random.integers(levels)] = 1
+    else:
+        column[:levels, 0] = random.normal(size=levels) + 1j * random.normal(size=levels)
+    return np.asarray(column / np.linalg.norm(column))
 
 
 def _read(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], when: Conditions, into: Wiring) -> None:
     number = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *bits], strict=True))
     for instruction in circuit.data:
         operation = instruction.operation
-        on, written = ([number[wire] for wire in wires] for wires in (instruction.qubits, instruction.clbits))
+        on, written = ([number[wire] for wire in part] for part in (instruction.qubits, instruction.clbits))
         if operation.name == "measure" and not when:
             into.measure(on[0], written[0])
         elif operation.name == "reset" and not when:

@@ -174,5 +174,7 @@ self_check_option = click.option(
     default="auto",
     help="Compare the circuit with the exact meaning; auto does so as far as is quick.",
 )
-input_option = click.option("--input", "kets", metavar="KETS", help="One of 0 1 + - for each input wire.")
+input_option = click.option(
+    "--input", "kets", metavar="KETS", help="One of 0 1 + -, or a qudit's level, for each input wire."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

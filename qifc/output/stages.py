@@ -7,7 +7,7 @@ from qifc.circuits.passes.context import Context, Stage
 from qifc.circuits.passes.order import COMPACT, NOTHING, WAYS
 from qifc.circuits.synthesis.literal import literal_ops
 from qifc.circuits.target import Target
-from qifc.output.export.listing import listing_of
+from qifc.output.export.listing import listing_of, with_levels
 from qifc.output.export.qasm import to_qasm
 
 
@@ -23,9 +23,16 @@ def show_passes(stages: Sequence[Stage], tree: Tree, target: Target) -> str:
     return "\n".join([*lines, ""])
 
 
-def show_after(name: str, stages: Sequence[Stage], target: Target) -> str:
+def show_after(
+    name: str, stages: Sequence[Stage], target: Target, inputs: Sequence[str], outputs: Sequence[str]
+) -> str:
     """After the last run of that pass. The ways of compiling a `qif` all work within the first stage."""
     otherwise = stages[0 if name in (*WAYS, "branches", "literal") else -1]
     stage = next((stage for stage in reversed(stages) if stage.name == name), otherwise)
     circuit = Context(target, NOTHING).run([COMPACT], stage.circuit)
-    return to_qasm(listing_of(circuit.measured() if target.measured else circuit, exact=target.exact), 3)
+    return to_qasm(
+        with_levels(
+            listing_of(circuit.measured() if target.measured else circuit, exact=target.exact), inputs, outputs
+        ),
+        3,
+    )

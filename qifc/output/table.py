@@ -5,6 +5,8 @@ import io
 from collections.abc import Mapping
 from itertools import product
 
+from qifc.language.core.wires import in_order
+
 Axes = dict[str, list[float]]
 Row = dict[str, float]
 
@@ -14,9 +16,10 @@ class Table:
 
     def __init__(self, axes: Axes, metrics: Mapping[str, str | None], rows: list[Row]) -> None:
         """`metrics` gives the unit of each."""
-        outcomes = sorted({column for row in rows for column in row if column.startswith("P(")})
-        if 0 < (wires := len(outcomes[0]) - len("P()") if outcomes else 0) <= 4:
-            outcomes = [f"P({index:0{wires}b})" for index in range(2**wires)]
+        outcomes = sorted(
+            {column for row in rows for column in row if column.startswith("P(")},
+            key=lambda column: in_order(column[2:-1]),
+        )
         self.axes = axes
         self.units = metrics
         self.columns = [

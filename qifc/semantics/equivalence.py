@@ -1,9 +1,12 @@
 """Decides contextual equivalence. The semantics is fully abstract, so that is equality of meanings."""
 
+import re
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from qifc.language.core import wires
 from qifc.language.core.kets import KETS
 from qifc.language.core.types import Type
 from qifc.semantics.denotation.tensor import Array
@@ -13,6 +16,7 @@ from qifc.support.diagnostics.error import QifError
 TOLERANCE = 1e-9
 # The four kets of `--input` do not span the density matrices; with `i`, for (|0> + i|1>)/√2, they do.
 PROBES = {**KETS, "i": (0.5**0.5, 0.5**0.5 * 1j)}
+PAIRED = 8  # levels of a qudit whose superpositions are tried two by two
 
 
 class Comparison(NamedTuple):
@@ -36,7 +40,7 @@ class Comparison(NamedTuple):
             return "equivalent"
         if not self.input:
             return f"not equivalent: their matrices are at trace distance {self.distance:.6g}"
-        legend = ", where |i> is S |+>," if "i" in self.input else ""
+        legend = ", where |i> is S |+>," if re.search(r"(?<!\+)i|i(?![0-9]+\))", self.input) else ""
         return f"not equivalent: on input |{self.input}>{legend} the outputs are at trace distance {self.distance:.6g}"
 
 
@@ -73,16 +77,34 @@ def compare(first: Meaning, second: Meaning, up_to_phase: bool) -> Comparison:
     return Comparison(equivalent=True)
 
 
+def _probes(kind: str) -> dict[str, Array]:
+    """States of one wire, by name. For a qudit of a few levels, and for a qubit, they span its density matrices."""
+    if kind == "qbit":
+        return {name: np.array(vector) for name, vector in PROBES.items()}
+    basis = np.eye(wires.levels(kind))
+    probes = {str(level): vector for level, vector in enumerate(basis)}
+    if wires.is_classical(kind):
+        return probes
+    probes["+"] = basis.sum(axis=0) / len(basis) ** 0.5
+    for low, high in combinations(range(min(len(basis), PAIRED)), 2):
+        probes[f"({low}+{high})"] = (basis[low] + basis[high]) / 2**0.5
+        probes[f"({low}+i{high})"] = (basis[low] + 1j * basis[high]) / 2**0.5
+    return probes
+
+
 def _witness(left: Array, right: Array, inputs: list[str]) -> Comparison:
     """Fixes one input wire after another, each time keeping as much of the difference as it can."""
-    chosen = ""
+    chosen, pair = [], [left, right]
     for kind in inputs:
         options = {}
-        for name in "01" if kind == "bool" else PROBES:
-            fed = [np.tensordot(PROBES[name], part.reshape(2, -1, part.shape[1]), 1) for part in (left, right)]
-            options[name] = (float(np.abs(spectrum(*fed)).sum()) * (1e-3 if name == "i" else 1), fed)
+        for name, probe in _probes(kind).items():
+            fed = [np.tensordot(probe, part.reshape(len(probe), -1, part.shape[1]), 1) for part in pair]
+            is_nameable = name.isdigit() or name in KETS
+            options[name] = (float(np.abs(spectrum(*fed)).sum()) * (1 if is_nameable else 1e-3), fed)
         most = max(size for size, _ in options.values())
-        chosen += next(name for name, (size, _) in options.items() if size >= most * (1 - 1e-9))
-        left, right = options[chosen[-1]][1]
-    distance = float(np.abs(spectrum(left, right)).sum()) / 2
-    return Comparison(equivalent=False, distance=distance, input=chosen or None)
+        chosen.append(next(name for name, (size, _) in options.items() if size >= most * (1 - 1e-9)))
+        pair = options[chosen[-1]][1]
+    distance, whole = (float(np.abs(spectrum(*sides)).sum()) / 2 for sides in (pair, (left, right)))
+    if distance < 1e-6 * whole / wires.dimension(inputs) ** 2 and any(wires.levels(kind) > PAIRED for kind in inputs):
+        return Comparison(equivalent=False, distance=whole)
+    return Comparison(equivalent=False, distance=distance, input=wires.spelt(chosen, inputs) or None)

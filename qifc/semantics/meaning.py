@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qifc.language.core import types
+from qifc.language.core import types, wires
 from qifc.semantics import describe
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.tensor import Array, Tensor
@@ -27,11 +27,13 @@ class Meaning:
     def __init__(self, type_: types.Type, tensor: Tensor, coherent: bool, limits: Limits) -> None:
         self.type = type_
         self.wires = types.wires(type_)
-        self._undephased = tensor
+        self._undephased = tensor.on_levels(self.wires)
         self._coherent = coherent  # a term of Hilb, whose global phase counts
         self._limits = limits
         signature = types.signature(type_)
         self._inputs = sum(len(types.wires(argument)) for argument in signature[0]) if signature else 0
+        self.levels = tuple(map(wires.levels, self.wires))  # of each wire
+        self._columns = wires.dimension(self.wires[: self._inputs])
         self.kind = "process" if signature is None else "channel" if self._inputs else "state"
 
     @cached_property
@@ -53,13 +55,13 @@ class Meaning:
             magnitudes = np.abs(vectors)
             leading = np.argmax(magnitudes >= 0.999999 * magnitudes.max(axis=1, keepdims=True), axis=1)
             vectors = vectors * np.exp(-1j * np.angle(vectors[np.arange(len(vectors)), leading]))[:, None]
-        return vectors.reshape(len(vectors), 2**self._inputs, -1).transpose(0, 2, 1)
+        return vectors.reshape(len(vectors), self._columns, -1).transpose(0, 2, 1)
 
     @property
     def success(self) -> float:
         """The probability of not aborting; for a channel, on the maximally mixed input."""
         self._require("a success probability", "state", "channel")
-        return float(self._undephased.weight() / 2**self._inputs)
+        return float(self._undephased.weight() / self._columns)
 
     @property
     def probabilities(self) -> dict[str, float]:
@@ -70,12 +72,21 @@ class Meaning:
         total = weights.sum()
         possible = np.flatnonzero(weights > NEGLIGIBLE * abs(total))
         self._limits.require_memory(OUTCOME_BYTES * len(possible), "listing every outcome", "use `qifc run`")
-        return {describe.bits(int(index), len(self.wires)): float(weights[index] / total) for index in possible}
+        return {wires.outcome(int(index), self.wires): float(weights[index] / total) for index in possible}
 
     def _is_pure(self, outcomes: dict[str, float]) -> bool:
         """Without the eigenvectors, which take long to find for a wide state."""
-        bools = [position for position, wire in enumerate(self.wires) if wire == "bool"]
-        if len({"".join([outcome[position] for position in bools]) for outcome in outcomes}) > 1:
+        classical = [position for position, wire in enumerate(self.wires) if wires.is_classical(wire)]
+        if (
+            len(
+                {
+                    tuple([wires.values_of(outcome, self.wires)[k] for k in classical])
+                    for outcome in outcomes
+                    if classical
+                }
+            )
+            > 1
+        ):
             return False
         flat = self._undephased.flat
         square = flat if self._undephased.doubled else flat.conj().T @ flat
@@ -90,36 +101,37 @@ class Meaning:
         """Qiskit makes qubit 0 the least significant, so wire k becomes its qubit k."""
         outputs = len(self.wires) - self._inputs
         axes = [*reversed(range(outputs)), *reversed(range(outputs, len(self.wires)))]
-        return [k.reshape((2,) * len(self.wires)).transpose(axes).reshape(k.shape) for k in self.kraus]
+        shape = self.levels[self._inputs :] + self.levels[: self._inputs]
+        return [k.reshape(shape).transpose(axes).reshape(k.shape) for k in self.kraus]
 
     def to_density_matrix(self) -> DensityMatrix:
         from qiskit.quantum_info import DensityMatrix
 
         self._require("a density matrix", "state")
-        return DensityMatrix(self.matrix).reverse_qargs()
+        return DensityMatrix(self.matrix, dims=self.levels[::-1] or None).reverse_qargs()
 
     def to_kraus(self) -> Kraus:
         from qiskit.quantum_info import Kraus
 
         self._require("Kraus operators", "state", "channel")
-        return Kraus(self._qiskit_operators())
+        return Kraus(self._qiskit_operators(), self.levels[: self._inputs] or None, self.levels[self._inputs :] or None)
 
     def to_choi(self) -> Choi:
         from qiskit.quantum_info import Choi
 
         self._require("a Choi matrix", "state", "channel")
         if self.kind == "state":  # a channel without inputs, which Qiskit cannot convert
-            return Choi(self.to_density_matrix().data, input_dims=1, output_dims=len(self.matrix))
+            return Choi(self.to_density_matrix().data, input_dims=1, output_dims=self.levels or 1)
         return Choi(self.to_kraus())
 
     def __str__(self) -> str:
         lines = [f"type: {self.type}"]
         if self.kind == "state":
             outcomes = self.probabilities
-            vectors = self.kraus if 2 ** len(self.wires) <= describe.LARGEST or self._is_pure(outcomes) else None
-            lines += describe.state(self.success, outcomes, vectors, lambda: self.matrix)
+            vectors = self.kraus if wires.dimension(self.wires) <= describe.LARGEST or self._is_pure(outcomes) else None
+            lines += describe.state(self.wires, self.success, outcomes, vectors, lambda: self.matrix)
         elif self.kind == "channel":
-            lines += describe.channel(self.success, self.kraus)
+            lines += describe.channel(self.wires[self._inputs :], self.wires[: self._inputs], self.success, self.kraus)
         else:
             lines += describe.process(self.wires, lambda: self.matrix)
         return "\n".join(lines)

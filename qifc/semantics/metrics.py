@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from qifc.language.core.wires import dimension, outcome
 from qifc.support.diagnostics.error import QifError
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ class Metric(NamedTuple):
 
 
 def _probabilities(meaning: Meaning) -> dict[str, float]:
-    return {f"P({outcome})": value for outcome, value in meaning.probabilities.items()}
+    """A few outcomes all get a column, also the impossible ones."""
+    size = dimension(meaning.wires)
+    impossible = {outcome(index, meaning.wires): 0.0 for index in range(size)} if size <= 16 else {}
+    return {f"P({name})": value for name, value in (impossible | meaning.probabilities).items()}
 
 
 def _purity(meaning: Meaning) -> float:

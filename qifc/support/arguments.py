@@ -6,6 +6,7 @@ from math import inf, nan
 from numbers import Integral, Real
 from pathlib import Path
 from reprlib import repr as short
+from types import BuiltinFunctionType, FunctionType
 from typing import Any
 
 
@@ -68,7 +69,11 @@ def defines(value: object) -> dict[str, Any]:
     """Any other value is read from its text, as a `Decimal` or an array is."""
     entries = named(value, "defines")
     for name, entry in entries.items():
-        if entry is None or isinstance(entry, Mapping | Set | bytes) or callable(entry) or type(entry) is object:
+        if (
+            entry is None
+            or isinstance(entry, Mapping | Set | bytes | FunctionType | BuiltinFunctionType | type)
+            or type(entry) is object
+        ):
             raise refused(f"defines[{name!r}]", "a number, a matrix or a static expression", entry)
     return entries
 

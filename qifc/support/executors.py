@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from qifc.support import host
-from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.error import QifError, missing
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -138,8 +138,7 @@ def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        advice = 'install the extra: `pip install "qifc[cluster]"`, or `pip install ".[cluster]"` in a clone of qifc'
-        raise QifError("dependency", "`--scheduler` needs Dask", help=advice) from None
+        raise missing("cluster", "`--scheduler` needs Dask") from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

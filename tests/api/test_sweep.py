@@ -97,7 +97,7 @@ def test_workers_need_not_see_the_files(write):
     library = write("lib.qif", "param t = 0 def turn = RY[t]")
     request = qifc.load(write("a.qif", 'import "lib.qif" def main = turn |0>'))._request
     library.unlink()
-    assert measure(request, ["probabilities"], None, {"t": np.pi}) == ({"P(1)": 1}, None, [])
+    assert measure(request, ["probabilities"], None, {"t": np.pi}) == ({"P(0)": 0, "P(1)": 1}, None, [])
 
 
 def test_progress_bar_shows_on_a_terminal_alone(process):

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from generators.aimed import AdjointWriter, AngleWriter, ArityWriter, BoolWriter, BracketWriter, LongWriter
 from generators.algorithms import RotationWriter, StateWriter, TableWriter, ToffoliWriter
 from generators.general import QifWriter
+from generators.levels import LevelWriter
 from generators.machines import ExactWriter, FeedWriter
 from generators.orders import OrderWriter
 from generators.scripts import ScriptWriter
@@ -21,6 +22,7 @@ AIMED = {
     "tables": lambda random: TableWriter(random).program(),
     "feeds": lambda random: FeedWriter(random).program(),
     "exact": lambda random: ExactWriter(random).program(),
+    "levels": lambda random: LevelWriter(random).program(),
     "states": lambda random: StateWriter(random).program(),
 }
 KINDS = {

@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import qiskit.synthesis
-from oracle import circuit_choi, circuit_isometry, layout_of
+from oracle import circuit_choi, circuit_isometry, layout_of, on_levels
 from qiskit import qasm2, qasm3, qpy
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
@@ -17,6 +17,7 @@ from qiskit.transpiler import CouplingMap
 import qifc
 from qifc.checking.verify import read_back, verify
 from qifc.circuits import thresholds
+from qifc.language.core import wires
 from qifc.support.limits import Limits
 
 TOLERANCE = 1e-9
@@ -124,6 +125,9 @@ def _difference(program, compiled, circuit, layout, with_phase):
     if circuit.num_qubits + inputs + branches > ORACLE or inputs + outputs > 9 or compiled._promise.error:
         return verify(circuit, layout, compiled._promise, Limits(memory=MEMORY), with_phase=with_phase).difference
     meaning = program.meaning()
+    if set(meaning.levels) - {2}:
+        found = circuit_choi(circuit, layout, wires.bits(meaning.wires), compiled._promise.measured)
+        return np.abs(on_levels(found, meaning.levels) - meaning.matrix).max()
     if compiled._promise.exact and with_phase:
         return np.abs(circuit_isometry(circuit, layout) - meaning.kraus[0]).max()
     return np.abs(circuit_choi(circuit, layout, meaning.wires, compiled._promise.measured) - meaning.matrix).max()
@@ -131,7 +135,7 @@ def _difference(program, compiled, circuit, layout, with_phase):
 
 def _run(program, random, tally):
     """Only a gross fault shows in so few shots. The self-check compares the exact chances."""
-    kets = "".join(random.choice("01" if wire == "bool" else "01+-") for wire in program._signature[0])
+    kets = "".join(random.choice({"bool": "01", "qbit": "01+-"}.get(wire, "012+")) for wire in program._signature[0])
     method = random.choice([None, None, "statevector", "matrix_product_state"])
     options = {"input": kets, "dynamic": random.choice([None, False, True]), "method": method}
     if random.random() < 0.15 and program._tree.width <= 6:

@@ -1,5 +1,8 @@
 """The examples in programs/, and the published values of the gallery."""
 
+from functools import reduce
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from oracle import PROGRAMS, assert_close, choi
@@ -92,8 +95,55 @@ def test_commute_or_anticommute():
     assert meaning("commute").probabilities == digits({"01": 1})
 
 
-def test_six_orders():
-    assert holevo("six_orders") == digits(0.098070)
+def in_orders(kraus, orders):
+    """The Kraus operators of copies of one channel, in a uniform superposition of these orders."""
+    return [
+        np.vstack([reduce(np.matmul, [chosen[k] for k in order[::-1]]) for order in orders]) / len(orders) ** 0.5
+        for chosen in product(kraus, repeat=len(orders[0]))
+    ]
+
+
+def erasing(d):
+    return np.eye(d * d).reshape(-1, d, d) / d**0.5
+
+
+@pytest.mark.parametrize(("d", "bits"), [(3, 0.018311), (4, 0.008572), (5, 0.004655)])
+def test_qudit_noise(d, bits):
+    assert_close(meaning("qudit_noise", d=d).matrix, choi(in_orders(erasing(d), [(1, 0), (0, 1)])))
+    assert holevo("qudit_noise", d=d) == digits(bits)
+
+
+@pytest.mark.parametrize(("n", "bits"), [(1, 0), (2, 0.048795), (3, 0.098070), (4, 0.153275), (5, 0.192373)])
+def test_all_orders(n, bits):
+    found = meaning("all_orders", N=n)
+    assert_close(found.matrix, choi(in_orders(erasing(2), list(permutations(range(n))))))
+    assert figures("holevo", found)["holevo"] == digits(bits)
+
+
+@pytest.mark.parametrize("secret", range(6))
+def test_fourier_promise(secret):
+    shift, clock = np.roll(np.eye(6), 1, axis=0), np.diag(np.exp(2j * np.pi * np.arange(6) * secret / 6))
+    gates = [clock, shift, shift @ shift @ clock**4]
+    products = [
+        reduce(np.matmul, [gates[int(k)] for k in order[::-1]]) for order in ("012", "102", "021", "120", "201", "210")
+    ]
+    assert_close(products, [np.exp(2j * np.pi * k * secret / 6) * products[0] for k in range(6)])
+    assert meaning("fourier_promise", secret=secret).probabilities == digits({str(secret): 1})
+
+
+def test_a_circuit_file_and_a_quantum_error_in_a_switch():
+    from qiskit_aer.noise import amplitude_damping_error, pauli_error
+
+    error = amplitude_damping_error(0.3).expand(pauli_error([("I", 0.8), ("Y", 0.2)]))  # the damping is on qubit 0
+    damping, flip = (
+        [[[1, 0], [0, 0.7**0.5]], [[0, 0.3**0.5], [0, 0]]],
+        [0.8**0.5 * np.eye(2), 0.2**0.5 * np.array([[0, -1j], [1j, 0]])],
+    )
+    noise = [np.kron(a, b) for a in damping for b in flip]
+    entangle = np.eye(4)[[0, 1, 3, 2]] @ np.kron([[1, 1], [1, -1]], np.eye(2)) / 2**0.5
+    circuit = [np.kron(np.eye(2), np.diag(bit)) @ entangle for bit in np.eye(2)]
+    kraus = [np.kron(np.diag([1, 0]), g @ f) + np.kron(np.diag([0, 1]), f @ g) for f in circuit for g in noise]
+    assert_close(meaning("from_elsewhere", noise=error).matrix, choi(kraus))
 
 
 @pytest.mark.parametrize("m", [1, 2, 3])

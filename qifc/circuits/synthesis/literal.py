@@ -7,10 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.ops import Control, Op, X, controlled, moved, phase, swap
+from qifc.circuits.forms.ops import Control, H, Op, X, controlled, cx, inverse, moved, phase, rz, swap
 from qifc.circuits.forms.tree import Call, Node, Qif, Tree, Unitary, swaps
 from qifc.circuits.synthesis.isometry import synthesise
-from qifc.language.core.gates import CONTROLLED, ONE_QUBIT, Gate
+from qifc.circuits.synthesis.pauli.one_qubit import PAULIS, taking
+from qifc.language.core.gates import CONTROLLED, ONE_QUBIT, PAIR_ROTATIONS, Gate
 
 
 def gate_ops(gate: Gate, wires: tuple[int, ...]) -> list[Op]:
@@ -21,6 +22,13 @@ def gate_ops(gate: Gate, wires: tuple[int, ...]) -> list[Op]:
         return [Op(wires[0], ONE_QUBIT[gate.name](*gate.angles))]
     if gate.name == "phase":
         return [phase(cmath.exp(1j * gate.angles[0]))]
+    if gate.name in PAIR_ROTATIONS:
+        pauli = PAULIS.index(ONE_QUBIT[PAIR_ROTATIONS[gate.name]]())
+        into = [*[Op(wire, taking(pauli, 2)) for wire in wires if pauli != 2], cx(*wires)]
+        return [*into, Op(wires[1], rz(*gate.angles)), *inverse(into)]
+    if gate.name == "ISWAP":
+        turns = [Op(wire, ONE_QUBIT["S"]()) for wire in wires]
+        return [*turns, Op(wires[0], H), cx(*wires), cx(*wires[::-1]), Op(wires[1], H)]
     name = CONTROLLED.get(gate.name, gate.name)
     if name == "SWAP":
         return swap(wires[-2], wires[-1], tuple([(wire, 1) for wire in wires[:-2]]))

@@ -2,6 +2,7 @@
 
 import io
 import json
+from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -22,7 +23,7 @@ from qifc.support.limits import guarded
 if TYPE_CHECKING:
     from qifc.api.results import Meaning
 
-MATRIX_WIRES = 12  # with more, the matrix is given as Kraus operators
+MATRIX_ROWS = 4096  # with more, the matrix is given as Kraus operators
 
 
 @click.command("eval")
@@ -55,10 +56,14 @@ def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, r
 
 def _array(meaning: "Meaning", required: bool) -> Any:
     """The matrix, or else the Kraus operators. The probabilities of a state can do without either."""
-    if len(meaning.wires) <= MATRIX_WIRES:
+    if prod(meaning.levels) <= MATRIX_ROWS:
         return meaning.matrix
-    too_large = f"note: the matrix would have 4^{len(meaning.wires)} entries"
-    if meaning.kind == "state" and not required and meaning.wires.count("bool") > MATRIX_WIRES // 2:
+    size = f"4^{len(meaning.wires)}" if set(meaning.levels) == {2} else f"{prod(meaning.levels):,}^2"
+    too_large = f"note: the matrix would have {size} entries"
+    classical = [
+        count for wire, count in zip(meaning.wires, meaning.levels, strict=True) if wire.startswith(("bool", "digit"))
+    ]
+    if meaning.kind == "state" and not required and prod(classical) ** 2 > MATRIX_ROWS:
         say(f"{too_large}, so it is left out", error=True)
         return None
     say(f"{too_large}, so its Kraus operators stand in for it", error=True)

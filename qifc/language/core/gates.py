@@ -40,13 +40,16 @@ ONE_QUBIT: dict[str, Callable[..., Entries]] = {
     "U": _u,
 }
 CONTROLLED = {"CX": "X", "CY": "Y", "CZ": "Z", "CH": "H", "CP": "P", "CCX": "X", "CSWAP": "SWAP"}
+CONTROLLED |= {"CRX": "RX", "CRY": "RY", "CRZ": "RZ"}
+PAIR_ROTATIONS = {"RXX": "X", "RYY": "Y", "RZZ": "Z"}
 QUBITS = {
     **dict.fromkeys(ONE_QUBIT, 1),
-    **dict.fromkeys(("CX", "CY", "CZ", "CH", "CP", "SWAP"), 2),
+    **dict.fromkeys(("CX", "CY", "CZ", "CH", "CP", "SWAP", "CRX", "CRY", "CRZ", *PAIR_ROTATIONS, "ISWAP"), 2),
     **dict.fromkeys(("CCX", "CSWAP"), 3),
     "phase": 0,
 }
 ANGLES = {**dict.fromkeys(QUBITS, 0), **dict.fromkeys(("RX", "RY", "RZ", "P", "CP", "phase"), 1), "U": 3}
+ANGLES |= dict.fromkeys(("CRX", "CRY", "CRZ", *PAIR_ROTATIONS), 1)
 
 
 class Gate(NamedTuple):
@@ -65,6 +68,11 @@ class Gate(NamedTuple):
             return self.custom
         if self.name == "phase":
             return np.array([[exp(1j * self.angles[0])]])
+        if self.name == "ISWAP":
+            return np.diag([1, 1j, 1j, 1])[[0, 2, 1, 3]]
+        if self.name in PAIR_ROTATIONS:
+            pauli, half = builtin(PAIR_ROTATIONS[self.name]).matrix(), self.angles[0] / 2
+            return np.asarray(cos(half) * np.eye(4) - 1j * sin(half) * np.kron(pauli, pauli))
         name = CONTROLLED.get(self.name, self.name)
         if name == "SWAP":
             block = np.eye(4, dtype=complex)[[0, 2, 1, 3]]

@@ -25,7 +25,9 @@ def label(name: str, values: tuple[object, ...]) -> str:
 def show_value(value: object) -> str:
     if isinstance(value, float | complex):
         return f"{value:.6g}"
-    return str(int(value)) if isinstance(value, int) else "a matrix"
+    if isinstance(value, tuple):
+        return f"[{', '.join([show_value(entry) for entry in value])}]" if len(value) <= 6 else "a list"
+    return str(int(value)) if isinstance(value, int) else getattr(value, "label", "a matrix")
 
 
 def traced(error: QifError, origin: Origin | None) -> QifError:

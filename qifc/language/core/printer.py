@@ -7,11 +7,26 @@ from typing import TYPE_CHECKING
 
 from qifc.language.core import terms, types
 from qifc.language.core.gates import QUBITS
+from qifc.language.core.padding import on_levels
 
 if TYPE_CHECKING:
     from qifc.language.core.gates import Array
 
-TAKEN = (*QUBITS, "meas", "true", "not", "discard", "abort", "gate", "channel", "param", "import", "main")
+TAKEN = (
+    *QUBITS,
+    "meas",
+    "true",
+    "not",
+    "discard",
+    "abort",
+    "measure",
+    "ket",
+    "gate",
+    "channel",
+    "param",
+    "import",
+    "main",
+)
 
 
 class Names:
@@ -64,9 +79,17 @@ class _Printer:
             name = self._defined[definition] = name or self._globals.fresh(f"d_{definition.name}")
             body = definition.body
             if isinstance(body, terms.Channel):
-                self.items.append(f"channel {name} = kraus({', '.join(map(show_matrix, body.kraus))})")
+                kraus, type_ = (
+                    on_levels(body.kraus, body.result, body.argument),
+                    types.arrow(body.argument, body.result),
+                )
+                is_plain = type_ is types.arrow(*map(types.qudit, kraus.shape[:0:-1]))
+                self.items.append(
+                    f"channel {name}{'' if is_plain else f': {type_}'} = kraus({', '.join(map(show_matrix, kraus))})"
+                )
             elif isinstance(body, terms.Unitary) and body.gate.custom is not None:
-                self.items.append(f"gate {name} = {show_matrix(body.gate.custom)}")
+                matrix = on_levels(body.gate.custom, body.type, body.type)
+                self.items.append(f"gate {name}{'' if body.type is None else f': {body.type}'} = {show_matrix(matrix)}")
             else:
                 outer, names = self._variables, Names(set(TAKEN))
                 self._variables = [names.fresh(re.sub("^d(?=_|$|\\[)", "v", b.name)) for b in definition.binders]
@@ -88,6 +111,13 @@ class _Printer:
     def _branch(self, term: terms.Term) -> str:
         return self._term(term) if isinstance(term, terms.Block) else braces([self._term(term)])
 
+    def _cases(self, branches: tuple[terms.Term, ...], first: int) -> str:
+        """Halving keeps the nesting shallow."""
+        if not (half := len(branches) // 2):
+            return self._term(branches[0])
+        low, high = braces([self._cases(branches[:half], first)]), braces([self._cases(branches[half:], first + half)])
+        return f"static if k < {first + half} {low} else {high}"
+
     def _term(self, term: terms.Term) -> str:
         match term:
             case terms.Var():
@@ -95,7 +125,9 @@ class _Printer:
             case terms.Ket():
                 return f"|{term.state}>"
             case terms.Constant():
-                return term.name
+                return term.name if term.levels == 2 else f"measure[{term.levels}]"
+            case terms.State():
+                return f"ket{show_matrix(term.amplitudes[None])}"
             case terms.Unitary():
                 return str(term.gate)
             case terms.Reference():
@@ -110,7 +142,9 @@ class _Printer:
                 return f"{self._operand(term.function, applied=True)} {self._operand(term.argument)}"
             case terms.Conditional():
                 head = f"{'qif' if term.quantum else 'if'} {self._operand(term.condition, applied=True)}"
-                return f"{head} {self._branch(term.then)} else {self._branch(term.otherwise)}"
+                if len(term.branches) != 2:
+                    return f"{head} for k in 0..{len(term.branches)} {braces([self._cases(term.branches, 0)])}"
+                return f"{head} {self._branch(term.branches[1])} else {self._branch(term.branches[0])}"
             case terms.Typed():
                 return f"(\\(x: {types.show(term.type, self._type_names)}). x) {self._operand(term.body)}"
         assert isinstance(term, terms.Block)

@@ -40,19 +40,28 @@ class Ket(NamedTuple):
     span: Span
 
 
+class State(NamedTuple):
+    amplitudes: Array  # one for each level
+    span: Span
+
+
 class Constant(NamedTuple):
     name: Literal["meas", "true", "not", "discard", "abort"]
     span: Span
+    levels: int = 2  # of what `meas` measures
 
 
 class Unitary(NamedTuple):
-    gate: Gate
+    gate: Gate  # on the bits of its argument, and the identity where those spell no level
     span: Span
+    type: Type | None = None  # of its argument, unless that is a register of qubits
 
 
 class Channel(NamedTuple):
-    kraus: Array  # axes: operator, output, input
+    kraus: Array  # axes: operator, output, input; on bits, and 0 where those spell no level
     span: Span
+    argument: Type
+    result: Type
 
 
 class Reference(NamedTuple):
@@ -87,9 +96,9 @@ class Apply(NamedTuple):
 class Conditional(NamedTuple):
     quantum: bool  # `qif`, as against `if`
     condition: Term
-    then: Term
-    otherwise: Term
+    branches: tuple[Term, ...]  # one for each value of the condition, so the `else` comes first
     span: Span
+    turns: tuple[Origin, ...] = ()  # of each branch, if they are written as a `for`
 
 
 class Typed(NamedTuple):
@@ -111,7 +120,7 @@ class Block(NamedTuple):
 
 
 Pattern = int | Group | TypedPattern
-Leaf = Var | Ket | Constant | Unitary | Channel | Reference | Adjoint
+Leaf = Var | Ket | State | Constant | Unitary | Channel | Reference | Adjoint
 Term = Leaf | Tuple | Lambda | Apply | Conditional | Typed | Block
 
 

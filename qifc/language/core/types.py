@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from weakref import WeakValueDictionary
 
 # What a type holds, as bit flags.
-QBITS, BOOLS, ARROWS, VARIABLES, UNKNOWNS = 1, 2, 4, 8, 16
+QBITS, BOOLS, ARROWS, VARIABLES, UNKNOWNS, LEVELS = 1, 2, 4, 8, 16, 32
 
 
 class Type:
@@ -24,6 +24,15 @@ class Base(Type):
 
     def __init__(self, name: str, holds: int) -> None:
         self.name, self.holds, self.size = name, holds, 1
+
+
+class Levels(Base):
+    """`qudit[d]` or `digit[d]`, where d is no power of 2. Every later stage holds it as its `encoding`, in binary."""
+
+    __slots__ = ("encoding",)
+
+    def __init__(self, name: str, encoding: Type) -> None:
+        self.name, self.encoding, self.holds, self.size = name, encoding, encoding.holds | LEVELS, encoding.size
 
 
 class Variable(Type):
@@ -68,6 +77,7 @@ QBIT, BOOL, UNIT = Base("qbit", QBITS), Base("bool", BOOLS), Base("unit", 0)
 
 _interned: WeakValueDictionary[tuple[int, int, int], Binary] = WeakValueDictionary()
 _variables: dict[int, Variable] = {}
+_levels: dict[str, Levels] = {}
 _registers: list[Type] = [UNIT, QBIT]
 
 
@@ -103,6 +113,29 @@ def register(length: int) -> Type:
     return _registers[length]
 
 
+def qudit(levels: int) -> Type:
+    return _with_levels("qudit", levels, register((levels - 1).bit_length()))
+
+
+def digit(levels: int) -> Type:
+    return _with_levels("digit", levels, product([BOOL] * (levels - 1).bit_length()))
+
+
+def _with_levels(kind: str, levels: int, encoding: Type) -> Type:
+    name = f"{kind}[{levels}]"
+    return encoding if levels.bit_count() == 1 else _levels.setdefault(name, Levels(name, encoding))
+
+
+def encoded(type_: Type) -> Type:
+    """With each qudit and digit in binary."""
+    if not type_.holds & LEVELS:
+        return type_
+    if isinstance(type_, Levels):
+        return type_.encoding
+    assert isinstance(type_, Binary)
+    return make(type(type_), encoded(type_.left), encoded(type_.right))
+
+
 def substitute(type_: Type, arguments: Sequence[Type], done: dict[Type, Type] | None = None) -> Type:
     if not type_.holds & VARIABLES:
         return type_
@@ -130,15 +163,20 @@ def variables(type_: Type) -> list[Variable]:
 
 
 def wires(type_: Type) -> list[str]:
-    """The `qbit`s and `bool`s of a type from left to right, function arguments included."""
+    """The kinds of a type's wires from left to right, function arguments included: `qbit`, `digit[3]` and so on."""
     found, stack = [], [type_]
     while stack:
         top = stack.pop()
         if isinstance(top, Binary):
             stack += (top.right, top.left)
         elif top is not UNIT:
-            found.append("bool" if top is BOOL else "qbit")
+            found.append(top.name if isinstance(top, Base) else "qbit")
     return found
+
+
+def bits(type_: Type) -> list[str]:
+    """The `qbit`s and `bool`s that hold it."""
+    return wires(encoded(type_))
 
 
 def signature(type_: Type) -> tuple[list[Type], Type] | None:

@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from qifc.language.expand.values import kind_of
+
 ROUNDING = 1e-12  # `1 - 0.3 - 0.7` is not quite zero, and its square root should still exist
 EXACT, ROUNDED = 1e-8, 1e-5  # by how much a gate, a channel or a state may miss: silently, and with a warning
 MAX_BITS = 1023  # so that every integer has a float
@@ -22,7 +24,7 @@ def real(value: Any, role: str) -> Any:
     if isinstance(value, complex) and abs(value.imag) <= ROUNDING:
         return value.real
     if not isinstance(value, int | float):
-        what = f"{value:.6g}" if isinstance(value, complex) else "a matrix"
+        what = f"{value:.6g}" if isinstance(value, complex) else kind_of(value)
         raise StaticFault(f"{role} must be a real number, but it is {what}")
     return value
 
@@ -71,6 +73,14 @@ def _entire(name: str) -> Callable[[Any], Any]:
     return lambda value: on_complex(value) if isinstance(value, complex) else on_reals(value)
 
 
+def _factorial(value: Any) -> int:
+    if (count := integer(value, "the argument of `factorial`")) < 0:
+        raise StaticFault(f"there is no factorial of {count}")
+    if count > 170:
+        raise OverflowError
+    return math.factorial(count)
+
+
 def _probability(value: Any) -> Any:
     value = real(value, "a probability")
     if not -ROUNDING <= value <= 1 + ROUNDING:
@@ -94,8 +104,8 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": _ordered(operator.ge, ">="),
 }
 
-# Each with its number of arguments, or None for any.
-FUNCTIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
+# Each with its number of arguments.
+FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: (1, _entire(name)) for name in ("exp", "log", "sin", "cos", "tan", "atan")},
     "sqrt": (1, _clamped("sqrt", 0, math.inf)),
     "asin": (1, _clamped("asin", -1, 1)),
@@ -103,7 +113,7 @@ FUNCTIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
     "atan2": (2, _ordered(math.atan2, "atan2")),
     "abs": (1, abs),
     "floor": (1, lambda value: math.floor(real(value, "the argument of `floor`"))),
-    "min": (None, lambda *values: min(real(value, "an argument of `min`") for value in values)),
-    "max": (None, lambda *values: max(real(value, "an argument of `max`") for value in values)),
+    "round": (1, lambda value: round(real(value, "the argument of `round`"))),
+    "factorial": (1, _factorial),
     "probability": (1, _probability),
 }

@@ -1,21 +1,25 @@
 """Expands the body of one instance: unrolls its loops, and resolves its names."""
 
+from collections.abc import Iterator
 from typing import Any, Protocol
 
 from qifc.language.core import terms, types
-from qifc.language.core.gates import QUBITS
+from qifc.language.core.gates import ANGLES, QUBITS
 from qifc.language.core.origin import Origin, label
-from qifc.language.expand.modules import Item
+from qifc.language.expand.arithmetic import StaticFault, integer
 from qifc.language.expand.packing import LONG, Packed, Unpack
-from qifc.language.expand.static import NUMBERS, Evaluator, Value, builtin_gate, wrong_count
+from qifc.language.expand.scopes import Item
+from qifc.language.expand.static import Evaluator, builtin_gate, located, wrong_count
 from qifc.language.expand.unknown import unknown_name
+from qifc.language.expand.values import NUMBERS, Callee, Value
 from qifc.language.syntax import tree
-from qifc.language.syntax.static import amplitudes
-from qifc.support.diagnostics.error import Note, QifError
+from qifc.language.syntax.static import Clause, Symbol, amplitudes
+from qifc.support.diagnostics.error import Note, QifError, QifWarning
 from qifc.support.diagnostics.source import Span
 from qifc.support.limits import Limits
 
 CONSTANTS: dict[str, Any] = {name: name for name in ("meas", "true", "not", "discard", "abort")}
+BUILT_IN = (*CONSTANTS, "measure", "ket")  # besides the gates
 BASE_TYPES = {"qbit": types.QBIT, "bool": types.BOOL, "unit": types.UNIT}
 REGISTER_SHARE = 40  # one register may take this fraction of the size limit: each wire is used many times
 
@@ -25,10 +29,11 @@ class Program(Protocol):
     work: int
 
     def reference(
-        self, item: Item, name: tree.Name, values: tuple[Value, ...], origin: Origin | None
+        self, item: Item, values: tuple[Value, ...], span: Span, origin: Origin | None
     ) -> terms.Definition: ...
-
     def state(self, amplitudes: Value, span: Span) -> terms.Term: ...
+    def gate(self, name: str, matrix: Value, span: Span) -> terms.Definition: ...
+    def warn_once(self, warning: QifWarning) -> None: ...
 
 
 class BodyExpander:
@@ -71,11 +76,13 @@ class BodyExpander:
                 return _tuple([self._variable(name, node.span) for name in self._slice(node)], node.span)
             case tree.Conditional():
                 condition, then = self.term(node.condition), self.term(node.then)
-                return terms.Conditional(node.quantum, condition, then, self.term(node.otherwise), node.span)
+                return terms.Conditional(node.quantum, condition, (self.term(node.otherwise), then), node.span)
+            case tree.Cases():
+                return self._cases(node)
             case tree.StaticIf():
                 return self.term(node.then if self._statics.truth(node.condition) else node.otherwise)
             case tree.Typed():
-                return terms.Typed(self.term(node.body), self._type(node.type), node.span)
+                return terms.Typed(self.term(node.body), self.annotation(node.type), node.span)
         assert isinstance(node, tree.Adjoint)
         target = self.term(node.name)
         if not isinstance(target, terms.Unitary | terms.Reference):
@@ -135,7 +142,8 @@ class BodyExpander:
                 return terms.Var(self._scope[name], span)
             values: tuple[Value, ...] = ()
         else:
-            values = tuple([self._statics.value(index) for index in node.indices])
+            indices = (amplitudes(node.indices[0]), *node.indices[1:]) if name == "ket" else node.indices
+            values = tuple([self._statics.argument(index) for index in indices])
             if name in self._packed:
                 if len(values) != 1 or type(values[0]) is not int:
                     raise Unpack
@@ -144,22 +152,59 @@ class BodyExpander:
             if number is not None:
                 return terms.Var(number, span)
         item = self._item.sees(name)
-        if item is None and name in QUBITS:
-            return terms.Unitary(builtin_gate(name, values, span), span)
-        if item is None and name in CONSTANTS:
-            if values:
-                raise wrong_count(name, (), len(values), span)
-            return terms.Constant(CONSTANTS[name], span)
-        if item is None and name == "ket" and values and not isinstance(values[0], NUMBERS):
-            if len(values) != 1:
-                raise wrong_count(name, ("amplitudes",), len(values), span)
-            return self._program.state(self._statics.value(amplitudes(node.indices[0])), span)
-        if item is None or isinstance(item.syntax, tree.Param):
+        if self._means_static_value(node, item):
+            held = self._statics.argument(Symbol(name, node.indices, span))
+            if isinstance(held, Callee):
+                return self._global(held.name, held.item, held.values, span)
+            if getattr(held, "ndim", 0) == 2:
+                return self._instance(self._program.gate(name, held, span), span)
+        is_ket = name == "ket" and values and not isinstance(values[0], NUMBERS)
+        is_built_in = name in QUBITS or name in CONSTANTS or is_ket or (name == "measure" and values)
+        if isinstance(item.syntax, tree.Param) if item else not is_built_in:
             is_register = any(local.startswith(name + "[") for local in self._scope)
             raise self._unknown(self._bound_name(node) if is_register else name, span)
-        definition = self._program.reference(item, node, values, self.origin)
+        return self._global(name, item, values, span)
+
+    def _means_static_value(self, node: tree.Name, item: Item | None) -> bool:
+        """A formal that holds a gate or a matrix does not hide a name that already has a meaning as a term."""
+        name, held = node.name, self._statics.bound.get(node.name)
+        is_param = item is not None and isinstance(item.syntax, tree.Param)
+        if held is None or isinstance(held, NUMBERS):
+            return held is None and is_param
+        count = len(item.formals) if item else ANGLES.get(name, 0 if name in CONSTANTS else None)
+        if is_param or count != len(node.indices) or (isinstance(held, Callee) and not held.is_gate):
+            return True
+        message = f"`{name}` here is the {'definition' if item else 'built-in'} of that name, and not the formal"
+        self._program.warn_once(QifWarning("shadowed", message, node.span, help="give the formal another name"))
+        return False
+
+    def _global(self, name: str, item: Item | None, values: tuple[Value, ...], span: Span) -> terms.Term:
+        if item is not None:
+            return self._instance(self._program.reference(item, values, span, self.origin), span)
+        if name in QUBITS:
+            return terms.Unitary(builtin_gate(name, values, span), span)
+        formals = {"ket": ("amplitudes",), "measure": ("levels",)}.get(name, ())
+        if len(values) != len(formals):
+            raise wrong_count(name, formals, len(values), span)
+        if name == "ket":
+            return self._program.state(values[0], span)
+        if name == "measure":
+            return terms.Constant("meas", span, self._levels(values[0], span))
+        return terms.Constant(CONSTANTS[name], span)
+
+    def _instance(self, definition: terms.Definition, span: Span) -> terms.Reference:
         self.size += definition.size
         return terms.Reference(definition, span)
+
+    def _levels(self, value: Value, span: Span) -> int:
+        try:
+            levels = integer(value, "a number of levels")
+        except StaticFault as fault:
+            raise located(fault, span) from None
+        if levels < 2:
+            raise QifError("static", f"a qudit or a digit has at least 2 levels, not {levels}", span)
+        self._spend(levels.bit_length(), span)
+        return levels
 
     def _variable(self, name: str, span: Span) -> terms.Var:
         if name not in self._scope:
@@ -196,42 +241,53 @@ class BodyExpander:
     def _statements(self, nodes: tuple[tree.Statement, ...], into: list[terms.Let]) -> None:
         for node in nodes:
             if isinstance(node, tree.For):
-                self._loop(node, into)
+                for _ in self._turns(node.clause, self._range(node.clause)):
+                    self._statements(node.body, into)
                 continue
             value = self.term(node.value)
             pattern = None if node.pattern is None else self._pattern(node.pattern, len(self.binders))
             into.append(terms.Let(pattern, value, self.origin))
 
-    def _loop(self, node: tree.For, into: list[terms.Let]) -> None:
-        bound, program, outer = self._statics.bound, self._program, self.origin
-        start = self._statics.integer(node.start, "the start of a loop")
-        stop = self._statics.integer(node.stop, "the end of a loop")
-        hidden = bound.get(node.name)
-        self.check_size(node.span, stop - start)
+    def _cases(self, node: tree.Cases) -> terms.Conditional:
+        condition, values = self.term(node.condition), self._range(node.clause)
+        if values.start != 0 or not values:
+            message = f"the branches are for the values from 0 up, but this range is {values.start}..{values.stop}"
+            advice = f"write `for {node.clause.name} in 0..d` for d levels, and pick among them with `static if`"
+            raise QifError("static", message, node.clause.span, help=advice)
+        turns, branches = [], []
+        for turn in self._turns(node.clause, values):
+            turns.append(turn)
+            branches.append(self.term(node.body))
+        return terms.Conditional(node.quantum, condition, tuple(branches), node.span, tuple(turns))
+
+    def _range(self, clause: Clause) -> range:
+        start = self._statics.integer(clause.start, "the start of a loop")
+        return range(start, self._statics.integer(clause.stop, "the end of a loop"))
+
+    def _turns(self, clause: Clause, indices: range) -> Iterator[Origin]:
+        """The caller expands the body once for each."""
+        program, outer, span = self._program, self.origin, clause.span
+        self.check_size(span, indices.stop - indices.start)
         cheapest, previous, rising = program.limits.size, 0, 0
-        for index in range(start, stop):
-            before = self.size
-            bound[node.name] = index
-            self.origin = Origin(node.name, (index,), loop=True, span=node.span, parent=outer)
+        for index in self._statics.each(clause.name, indices):
+            before = self.size, program.work
+            self.origin = Origin(clause.name, (index,), loop=True, span=span, parent=outer)
             self.size += 1
             program.work += 1
-            self._statements(node.body, into)
+            yield self.origin
             self.origin = outer
             # Refuses a runaway early, by a forecast low enough for loops whose turns get cheaper.
-            turn = self.size - before
+            turn = max(self.size - before[0], program.work - before[1])
             cheapest, previous, rising = min(cheapest, turn), turn, rising + 1 if turn > previous else 0
-            typical = turn if rising > 8 else cheapest if index > start + 1 else 0
-            self.check_size(node.span, typical * (stop - index - 1) // 8)
-        bound.pop(node.name, None)
-        if hidden is not None:
-            bound[node.name] = hidden
+            typical = turn if rising > 8 else cheapest if index > indices.start + 1 else 0
+            self.check_size(span, typical * (indices.stop - index - 1) // 8)
 
     def _pattern(self, node: tree.Pattern, first: int) -> terms.Pattern:
         """Binds the pattern's variables, which are numbered from `first`."""
         if type(node) is tree.Name:
             return self._bind(self._bound_name(node), node.span, first)
         if isinstance(node, tree.TypedPattern):
-            return terms.TypedPattern(self._pattern(node.pattern, first), self._type(node.type), node.span)
+            return terms.TypedPattern(self._pattern(node.pattern, first), self.annotation(node.type), node.span)
         parts: list[terms.Pattern]
         if isinstance(node, tree.Slice):
             parts = [self._bind(name, node.span, first) for name in self._slice(node)]
@@ -261,15 +317,19 @@ class BodyExpander:
             else:
                 self._scope[name] = previous
 
-    def _type(self, node: tree.Type) -> types.Type:
+    def annotation(self, node: tree.Type) -> types.Type:
         if isinstance(node, tree.TypeName):
             known = self._type_variables
             return BASE_TYPES.get(node.name) or types.variable(known.setdefault(node.name, len(known)))
+        if isinstance(node, tree.Levels):
+            return (types.qudit if node.quantum else types.digit)(
+                self._levels(self._statics.value(node.levels), node.span)
+            )
         if isinstance(node, tree.Product):
-            return types.product([self._type(factor) for factor in node.factors])
+            return types.product([self.annotation(factor) for factor in node.factors])
         if isinstance(node, tree.Arrow):
-            return types.arrow(self._type(node.argument), self._type(node.result))
-        base, count = self._type(node.base), self._statics.integer(node.exponent, "the exponent of a type")
+            return types.arrow(self.annotation(node.argument), self.annotation(node.result))
+        base, count = self.annotation(node.base), self._statics.integer(node.exponent, "the exponent of a type")
         if count < 0:
             raise QifError("static", f"the exponent of a type cannot be negative, but it is {count}", node.span)
         self._check_width(count * base.size, node.span)

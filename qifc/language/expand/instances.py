@@ -1,20 +1,23 @@
 """Instantiates a program's items, once for each list of static arguments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, TypeVar
 
 from qifc.language.core import terms
-from qifc.language.core.gates import Gate
+from qifc.language.core.gates import QUBITS
 from qifc.language.core.origin import Origin, label, traced
+from qifc.language.core.padding import on_levels
 from qifc.language.expand.arithmetic import StaticFault
-from qifc.language.expand.body import BodyExpander
+from qifc.language.expand.body import BUILT_IN, BodyExpander
 from qifc.language.expand.defines import Defines, evaluate_defines
-from qifc.language.expand.modules import Files, Item
+from qifc.language.expand.modules import Files
 from qifc.language.expand.packing import Unpack
-from qifc.language.expand.static import NUMBERS, Evaluator, Value, located, wrong_count
+from qifc.language.expand.scopes import Item
+from qifc.language.expand.static import Budget, Evaluator, Surroundings, located, wrong_count
+from qifc.language.expand.values import Callee, Value, key_of
 from qifc.language.syntax import tree
-from qifc.language.syntax.static import Symbol, identifier
+from qifc.language.syntax.static import identifier
 from qifc.support.diagnostics.error import QifError, QifWarning, did_you_mean
 from qifc.support.diagnostics.source import Span
 from qifc.support.diagnostics.warn import warn
@@ -30,16 +33,16 @@ def expand(
 
     `then` is the type checker, which has the last word on the guesses that packing makes.
     """
-    values, warned = evaluate_defines(defines, files.params, limits), set[Span]()
-    instances = Instances(values, limits, warned, pack=True)
+    values, warned = evaluate_defines(defines, files.params, limits, data=files.data), set[Span | None]()
+    instances = Instances(files, values, limits, warned, pack=True)
     try:
-        return then(instances.module(files, entry))
+        return then(instances.module(entry))
     except QifError as error:
         if not instances.has_packed or error.code in ("limit", "rounded"):
             raise
         packed = error
     try:
-        return then(Instances(values, limits, warned, pack=False).module(files, entry))
+        return then(Instances(files, values, limits, warned, pack=False).module(entry))
     except QifError as error:
         raise (packed if error.code == "limit" and packed.code != "type-mismatch" else error) from None
 
@@ -61,20 +64,24 @@ def _entry(files: Files, entry: str | None) -> Item | None:
     return item
 
 
-class Instances:
-    def __init__(self, defines: dict[str, Value], limits: Limits, warned: set[Span], *, pack: bool) -> None:
-        self.limits = limits
+class Instances(Budget):
+    def __init__(
+        self, files: Files, defines: dict[str, Value], limits: Limits, warned: set[Span | None], *, pack: bool
+    ) -> None:
+        super().__init__(limits)
+        self.files = files
         self.has_packed = False
-        self.work = 0  # terms and turns of loops, over all definitions
         self.definitions: list[terms.Definition] = []
+        self.params: dict[Item, Value] = {}
+        self.callees: dict[Hashable, Callee] = {}
         self._defines = defines
-        self._params: dict[Item, Value] = {}
-        self._done: dict[tuple[Item, tuple[Any, ...]], terms.Definition | None] = {}
+        self._done: dict[Hashable, terms.Definition | None] = {}
         self._depth = 0
         self._warned = warned
         self._pack = pack
 
-    def module(self, files: Files, entry: str | None) -> terms.Module:
+    def module(self, entry: str | None) -> terms.Module:
+        files = self.files
         for item in files.items:
             if isinstance(item.syntax, tree.Param):
                 self.param(item)
@@ -87,18 +94,17 @@ class Instances:
     def param(self, item: Item) -> None:
         assert isinstance(item.syntax, tree.Param)
         given = self._defines.get(item.syntax.name)
-        self._params[item] = self._evaluator(item).value(item.syntax.value) if given is None else given
+        self.params[item] = self._evaluator(item).value(item.syntax.value) if given is None else given
 
-    def reference(
-        self, item: Item, name: tree.Name | Symbol, values: tuple[Value, ...], origin: Origin | None
-    ) -> terms.Definition:
+    def reference(self, item: Item, values: tuple[Value, ...], span: Span, origin: Origin | None) -> terms.Definition:
+        name = item.syntax.name
         if len(values) != len(item.formals):
-            raise wrong_count(name.name, item.formals, len(values), name.span)
-        call = Origin(name.name, values, loop=False, span=name.span, parent=origin)
+            raise wrong_count(name, item.formals, len(values), span)
+        call = Origin(name, values, loop=False, span=span, parent=origin)
         return self.get(item, values, call if values else None)
 
     def get(self, item: Item, values: tuple[Value, ...], origin: Origin | None) -> terms.Definition:
-        key = (item, tuple([v if isinstance(v, NUMBERS) else (v.shape, v.tobytes()) for v in values]))
+        key = (item, key_of(values))
         definition = self._done.get(key)
         if definition is not None:
             return definition
@@ -125,9 +131,9 @@ class Instances:
         statics.bound.update(zip(item.formals, values, strict=True))
         body = BodyExpander(self, item, statics, origin, pack=pack)
         try:
-            term = body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else self._matrix(item, statics)
-            if isinstance(term, terms.Channel) or (isinstance(term, terms.Unitary) and term.gate.custom is not None):
-                self.work += (term.kraus if isinstance(term, terms.Channel) else term.gate.matrix()).size // 2
+            term = (
+                body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else self._matrix(item, body, statics)
+            )
             body.check_size(item.syntax.span)
         except QifError as error:
             if self._depth:  # only the innermost instance, whose origin is the whole chain
@@ -151,57 +157,84 @@ class Instances:
             raise self.limits.exceeded("instances", "the program instantiates too many definitions", span)
 
     def _evaluator(self, user: Item) -> Evaluator:
-        def outer(symbol: Symbol, statics: Evaluator) -> Value | None:
-            item = user.sees(symbol.name)
-            if item is None:
-                return None
-            if isinstance(item.syntax, tree.Param) and not symbol.arguments:
-                return self._params[item]
-            if not isinstance(item.syntax, tree.GateDef | tree.Param):
-                advice = "only numbers, params and gates exist at compile time"
-                raise QifError("static", f"`{symbol.name}` is not a static value", symbol.span, help=advice)
-            values = tuple([statics.value(argument) for argument in symbol.arguments])
-            body = self.reference(item, symbol, values, None).body
-            assert isinstance(body, terms.Unitary)
-            return body.gate.matrix()
+        return Evaluator(_Sight(self, user))
 
-        return Evaluator(self.limits, outer)
-
-    def _matrix(self, item: Item, statics: Evaluator) -> terms.Unitary | terms.Channel:
+    def _matrix(self, item: Item, body: BodyExpander, statics: Evaluator) -> terms.Term:
         from qifc.language.expand.exact import as_kraus, as_unitary
 
         syntax = item.syntax
-        name, span = syntax.name, syntax.span
+        assert isinstance(syntax, tree.GateDef | tree.ChannelDef)
+        stated = None if syntax.type is None else body.annotation(syntax.type)
         if isinstance(syntax, tree.GateDef):
-            return _custom(name, self._exact(partial(as_unitary, statics.value(syntax.matrix), name), span), span)
-        assert isinstance(syntax, tree.ChannelDef)
+            return self._exact(partial(as_unitary, statics.value(syntax.matrix), syntax.name, stated), syntax.span)
         operators = [statics.value(operator) for operator in syntax.operators]
-        return terms.Channel(self._exact(partial(as_kraus, operators, name), span), span)
+        return self._exact(partial(as_kraus, operators, syntax.name, stated), syntax.span)
 
     def state(self, amplitudes: Value, span: Span) -> terms.Term:
-        """`ket[v]` is a gate applied to |0…0>."""
-        from qifc.language.expand.exact import as_preparation
+        from qifc.language.expand.exact import as_state
 
-        gate = _custom("ket", self._exact(partial(as_preparation, amplitudes), span), span)
-        gate = gate._replace(gate=gate.gate._replace(prepares=True))
-        self.work += len(amplitudes) ** 2 // 2
-        self.definitions.append(definition := terms.Definition("ket", (), gate, [], 1, span, None))
-        zeros = tuple([terms.Ket("0", span) for _ in range(gate.gate.qubits)])
-        return terms.Apply(
-            terms.Reference(definition, span), zeros[0] if len(zeros) == 1 else terms.Tuple(zeros, span), span
-        )
+        return self._exact(partial(as_state, amplitudes), span)
 
-    def _exact(self, make: Callable[[Span], tuple[Value, QifWarning | None]], span: Span) -> Value:
-        """Warns once for each place, however many instances it has."""
+    def gate(self, name: str, matrix: Value, span: Span) -> terms.Definition:
+        """For a static value that is used as a gate."""
+        from qifc.language.expand.exact import as_unitary
+
+        key = ("gate", key_of(matrix))
+        if (definition := self._done.get(key)) is None:
+            term = self._exact(partial(as_unitary, matrix, name, None), span)
+            definition = self._done[key] = terms.Definition(name, (), term, [], 1, span, None)
+            self.definitions.append(definition)
+        return definition
+
+    def warn_once(self, warning: QifWarning) -> None:
+        """For each place, however many instances it has."""
+        if warning.span not in self._warned:
+            self._warned.add(warning.span)
+            warn(warning)
+
+    def _exact(self, make: Callable[[Limits, Span], tuple[terms.Term, QifWarning | None]], span: Span) -> terms.Term:
         try:
-            value, warning = make(span)
+            term, warning = make(self.limits, span)
         except StaticFault as fault:
             raise located(fault, span) from None
-        if warning is not None and span not in self._warned:
-            self._warned.add(span)
-            warn(warning)
-        return value
+        except QifError as error:
+            error.span = error.span or span
+            raise
+        if warning is not None:
+            self.warn_once(warning)
+        matrix: Any = term.gate.matrix() if isinstance(term, terms.Unitary) else term[0]
+        self.work += (len(matrix) if isinstance(term, terms.State) else 1) * matrix.size // 2
+        return term
 
 
-def _custom(name: str, matrix: Value, span: Span) -> terms.Unitary:
-    return terms.Unitary(Gate(name, len(matrix).bit_length() - 1, (), matrix), span)
+class _Sight(Surroundings):
+    """What one item sees."""
+
+    advice = None
+
+    def __init__(self, program: Instances, user: Item) -> None:
+        super().__init__(program, program.files.data)
+        self._program = program
+        self._user = user
+
+    def param(self, name: str) -> Value | None:
+        item = self._user.sees(name)
+        return None if item is None else self._program.params.get(item)
+
+    def callee(self, name: str, values: Callable[[], tuple[Value, ...]]) -> Callee | None:
+        item = self._user.sees(name)
+        if item is None and name not in QUBITS and name not in BUILT_IN:
+            return None
+        is_gate = isinstance(item.syntax, tree.GateDef) if item else name in QUBITS
+        return self.filled(Callee(name, item, (), is_gate=is_gate), values())
+
+    def filled(self, callee: Callee, values: tuple[Value, ...]) -> Callee:
+        key = callee.name, callee.item, key_of(values)
+        return self._program.callees.setdefault(key, super().filled(callee, values))
+
+    def matrix(self, gate: Callee, span: Span) -> Value:
+        if gate.item is None:
+            return super().matrix(gate, span)
+        body = self._program.reference(gate.item, gate.values, span, None).body
+        assert isinstance(body, terms.Unitary)
+        return on_levels(body.gate.matrix(), body.type, body.type)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 
 from qifc.language.core.gates import QUBITS
-from qifc.language.expand.modules import Item
-from qifc.language.expand.static import CONTROLS, INVERSES
+from qifc.language.expand.functions import CONTROLS, INVERSES
+from qifc.language.expand.modules import libraries, library
+from qifc.language.expand.scopes import Item
 from qifc.language.syntax import tree
 from qifc.support.diagnostics.error import Note, QifError, did_you_mean
 from qifc.support.diagnostics.source import Span
@@ -59,6 +60,8 @@ def unknown_name(
         advice = _controlled(span.source.text[span.end : span.end + 200])
     elif name.lower() in (*INVERSES, "dagger", "adjoint"):
         advice = "the inverse of a gate or a pure definition is written `adjoint S`"
+    elif module := next((module for module in libraries() if name in library(module).own), None):
+        advice = f"it is in the standard library: add `import std.{module}` above"
     elif name == "ket":
         advice = "`ket` takes a list of amplitudes, as in `ket[[0.6, 0.8]]`"
     elif name.lower() in ALIASES:

@@ -23,20 +23,28 @@ class QifBuilder(StaticBuilder):
         return tree.Def(identifier(name), formals or (), body, self.span(name))
 
     def gate(self, children: Children) -> tree.GateDef:
-        name, formals, matrix = children
-        return tree.GateDef(identifier(name), formals or (), matrix, self.span(name))
+        name, formals, annotation, matrix = children
+        return tree.GateDef(identifier(name), formals or (), annotation, matrix, self.span(name))
 
     def channel(self, children: Children) -> tree.ChannelDef:
-        name, formals, _, operators, _ = children
-        return tree.ChannelDef(identifier(name), formals or (), operators, self.span(name))
+        name, formals, annotation, _, operators, _ = children
+        return tree.ChannelDef(identifier(name), formals or (), annotation, operators, self.span(name))
 
     def param(self, children: Children) -> tree.Param:
         name, value = children
         return tree.Param(identifier(name), value, self.span(name))
 
     def import_(self, children: Children) -> tree.Import:
-        span = self.span(children[0])
-        return tree.Import(span.text[1:-1], span)  # the path as written, not straightened
+        path, name = children
+        span = self.span(path)
+        return tree.Import(span.text[1:-1], name and identifier(name), span)  # the path as written, not straightened
+
+    def library(self, children: Children) -> tree.Library:
+        package, name = children
+        if package != "std":
+            advice = f'a file is imported by its path in double quotes: `import "{package}.{name}"`'
+            raise QifError("syntax", f"there is no library `{package}`", self.span(package, name), help=advice)
+        return tree.Library(identifier(name), self.span(package, name))
 
     def formals(self, children: Children) -> tuple[str, ...]:
         names: dict[str, None] = {}
@@ -61,6 +69,10 @@ class QifBuilder(StaticBuilder):
     def conditional(self, children: Children) -> tree.Conditional:
         keyword, condition, then, otherwise = children
         return tree.Conditional(keyword == "qif", condition, then, otherwise, self.span(keyword, otherwise))
+
+    def cases(self, children: Children) -> tree.Cases:
+        keyword, condition, clause, body = children
+        return tree.Cases(keyword == "qif", condition, clause, body, self.span(keyword, body))
 
     def static_if(self, children: Children) -> tree.StaticIf:
         keyword, _, condition, then, otherwise = children
@@ -103,8 +115,8 @@ class QifBuilder(StaticBuilder):
         return tree.Let(None, children[0])
 
     def loop(self, children: Children) -> tree.For:
-        keyword, name, start, stop, _, *body, _ = children
-        return tree.For(identifier(name), start, stop, tuple(body), self.span(keyword, stop))
+        clause, _, *body, _ = children
+        return tree.For(clause, tuple(body))
 
     def annotated(self, children: Children) -> tree.TypedPattern:
         pattern, annotation = children
@@ -129,10 +141,20 @@ class QifBuilder(StaticBuilder):
 
     def type_name(self, children: Children) -> tree.TypeName:
         name, span = identifier(children[0]), self.span(children[0])
+        if name in ("qudit", "digit"):
+            raise QifError("syntax", f"`{name}` needs its number of levels", span, help=f"write `{name}[3]`")
         if name not in TYPE_NAMES:
             advice = did_you_mean(name, TYPE_NAMES) or f"a type variable starts with a quote: `'{name}`"
             raise QifError("syntax", f"`{name}` is not a type", span, help=advice)
         return tree.TypeName(TYPE_NAMES[name], span)
+
+    def levels(self, children: Children) -> tree.Levels:
+        name, _, count, close = children
+        if name not in ("qudit", "digit"):
+            register = f"a register is written `{name} ^ {count.span.excerpt('n')}`" if name in TYPE_NAMES else None
+            advice = register or did_you_mean(name, ["qudit", "digit"])
+            raise QifError("syntax", f"`{name}[…]` is not a type", self.span(name, close), help=advice)
+        return tree.Levels(name == "qudit", count, self.span(name, close))
 
     def type_variable(self, children: Children) -> tree.TypeName:
         span = self.span(children[0])

@@ -59,7 +59,32 @@ class Row(NamedTuple):
     span: Span
 
 
-Static = Number | Imaginary | Symbol | Function | Unary | Binary | Row
+class Index(NamedTuple):
+    target: Static  # anything but a bare name, which makes a `Symbol` with arguments
+    indices: tuple[Static, ...]
+    span: Span
+
+
+class Clause(NamedTuple):
+    name: str
+    start: Static
+    stop: Static
+    span: Span
+
+
+class Comprehension(NamedTuple):
+    entry: Static
+    clauses: tuple[Clause, ...]  # the outermost first
+    condition: Static | None
+    span: Span
+
+
+class Load(NamedTuple):
+    path: str
+    span: Span
+
+
+Static = Number | Imaginary | Symbol | Function | Unary | Binary | Row | Index | Comprehension | Load
 Children = list[Any]
 
 
@@ -130,16 +155,37 @@ class StaticBuilder(Transformer[Token, Any]):
     def symbol(self, children: Children) -> Symbol:
         return Symbol(identifier(children[0]), (), self.span(children[0]))
 
-    def instantiation(self, children: Children) -> Symbol:
-        name, _, arguments, close = children
-        return Symbol(identifier(name), arguments, self.span(name, close))
+    def index(self, children: Children) -> Symbol | Index:
+        target, opening, indices, close = children
+        if isinstance(target, Symbol) and not target.arguments:
+            return Symbol(target.name, indices, self.span(target, close))
+        if isinstance(target, Row) and (len(indices) > 1 or target.span.end < opening.start_pos):
+            advice = "separate the entries with commas, as in `[[0, 1], [1, 0]]`"
+            if not (isinstance(target.entries[:1] and target.entries[0], Row) and target.span.end == opening.start_pos):
+                raise QifError("syntax", "expected `,` or `]`, found `[`", self.span(opening), help=advice)
+        return Index(target, indices, self.span(target, close))
+
+    def load(self, children: Children) -> Load:
+        name, _, path, close = children
+        if name != "load":
+            advice = 'to read a matrix, write `load("file.npy")`'
+            raise QifError("syntax", "only `load` takes a path", self.span(path), help=advice)
+        return Load(self.span(path).text[1:-1], self.span(name, close))  # the path as written, not straightened
+
+    def clause(self, children: Children) -> Clause:
+        keyword, name, start, stop = children
+        return Clause(identifier(name), start, stop, self.span(keyword, stop))
+
+    def comprehension(self, children: Children) -> Comprehension:
+        opening, entry, *clauses, _, condition, close = children
+        return Comprehension(entry, tuple(clauses), condition, self.span(opening, close))
 
     def function(self, children: Children) -> Function:
         name, _, arguments, close = children
         return Function(identifier(name), arguments, self.span(name, close))
 
     def row(self, children: Children) -> Row:
-        return Row(children[1], self.span(children[0], children[2]))
+        return Row(children[1] or (), self.span(children[0], children[2]))
 
     def bracketed(self, children: Children) -> Any:
         return children[1]._replace(span=self.span(children[0], children[2]))

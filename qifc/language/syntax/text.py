@@ -31,17 +31,26 @@ LOOKALIKES = {
 INVISIBLE = re.compile(r"(?<!\w)[\u200b-\u200f\u2060\ufeff\xad]|[\u200b-\u200f\u2060\ufeff\xad](?!\w)")
 
 
-def read_file(path: Path, limits: Limits) -> Source:
+def read_bytes(path: Path, limits: Limits) -> bytes:
     try:
         with path.open("rb") as stream:
-            return read_stream(stream, str(path), limits)
+            data = stream.read(limits.file + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise QifError("io", f"cannot read `{path}`: {reason.lower()}", file=str(path)) from None
+    _check_size(len(data), str(path), limits)
+    return data
+
+
+def read_file(path: Path, limits: Limits) -> Source:
+    return from_bytes(read_bytes(path, limits), str(path), limits)
 
 
 def read_stream(stream: BinaryIO, name: str, limits: Limits) -> Source:
-    data = stream.read(limits.file + 1)
+    return from_bytes(stream.read(limits.file + 1), name, limits)
+
+
+def from_bytes(data: bytes, name: str, limits: Limits) -> Source:
     _check_size(len(data), name, limits)
     return from_text(_decode(data, name), name, limits)
 

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qifc.language.syntax.static import Static
+from qifc.language.syntax.static import Clause, Static
 from qifc.support.diagnostics.source import Span
 
 
 class TypeName(NamedTuple):
     name: str  # `qbit`, `bool`, `unit`, or a variable with its leading quote
+    span: Span
+
+
+class Levels(NamedTuple):
+    quantum: bool  # `qudit`, as against `digit`
+    levels: Static
     span: Span
 
 
@@ -89,6 +95,14 @@ class Conditional(NamedTuple):
     span: Span
 
 
+class Cases(NamedTuple):
+    quantum: bool
+    condition: Expr
+    clause: Clause
+    body: Expr
+    span: Span
+
+
 class StaticIf(NamedTuple):
     condition: Static
     then: Expr
@@ -108,11 +122,8 @@ class Let(NamedTuple):
 
 
 class For(NamedTuple):
-    name: str
-    start: Static
-    stop: Static
+    clause: Clause
     body: tuple[Statement, ...]
-    span: Span
 
 
 class Block(NamedTuple):
@@ -131,6 +142,7 @@ class Def(NamedTuple):
 class GateDef(NamedTuple):
     name: str
     formals: tuple[str, ...]
+    type: Type | None  # of its argument
     matrix: Static
     span: Span
 
@@ -138,6 +150,7 @@ class GateDef(NamedTuple):
 class ChannelDef(NamedTuple):
     name: str
     formals: tuple[str, ...]
+    type: Type | None
     operators: tuple[Static, ...]
     span: Span
 
@@ -150,11 +163,17 @@ class Param(NamedTuple):
 
 class Import(NamedTuple):
     path: str
+    name: str | None  # given to a circuit
     span: Span
 
 
-Type = TypeName | Product | Power | Arrow
+class Library(NamedTuple):
+    name: str
+    span: Span
+
+
+Type = TypeName | Levels | Product | Power | Arrow
 Pattern = Name | Slice | Group | TypedPattern
-Expr = Name | Slice | Ket | Adjoint | Tuple | Lambda | Apply | Conditional | StaticIf | Typed | Block
+Expr = Name | Slice | Ket | Adjoint | Tuple | Lambda | Apply | Conditional | Cases | StaticIf | Typed | Block
 Statement = Let | For
-Item = Def | GateDef | ChannelDef | Param | Import
+Item = Def | GateDef | ChannelDef | Param | Import | Library

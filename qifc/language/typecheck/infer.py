@@ -14,7 +14,7 @@ from qifc.support.diagnostics.source import Span
 from qifc.support.limits import Limits
 
 LINEAR = QBITS | ARROWS  # what cannot be copied or dropped
-CONSTANTS = {"meas": arrow(QBIT, BOOL), "true": BOOL, "not": arrow(BOOL, BOOL), "abort": UNIT}
+CONSTANTS = {"true": BOOL, "not": arrow(BOOL, BOOL), "abort": UNIT}
 GATES = [arrow(types.register(count), types.register(count)) for count in range(4)]
 
 
@@ -128,6 +128,8 @@ class Inference:
             return self._apply(term)
         match term:
             case terms.Unitary():
+                if term.type is not None:
+                    return arrow(term.type, term.type)
                 count = term.gate.qubits
                 return GATES[count] if count < len(GATES) else arrow(types.register(count), types.register(count))
             case terms.Reference():
@@ -144,6 +146,9 @@ class Inference:
             case terms.Ket():
                 self._allocates = True
                 return QBIT
+            case terms.State():
+                self._allocates |= len(term.amplitudes) > 1
+                return types.qudit(len(term.amplitudes))
             case terms.Conditional():
                 return self._conditional(term)
             case terms.Adjoint():
@@ -155,10 +160,11 @@ class Inference:
                 return found
             case terms.Channel():
                 self._classical(term)
-                outputs, inputs = (types.register(size.bit_length() - 1) for size in term.kraus.shape[1:])
-                return arrow(inputs, outputs)
+                return arrow(term.argument, term.result)
         assert isinstance(term, terms.Constant)
         self._classical(term)
+        if term.name == "meas":
+            return arrow(types.qudit(term.levels), types.digit(term.levels))
         if term.name != "discard":
             return CONSTANTS[term.name]
         discarded = Unknown()
@@ -265,33 +271,40 @@ class Inference:
     def _conditional(self, term: terms.Conditional) -> Type:
         if not term.quantum:
             self._classical(term)
-        condition = self._infer(term.condition)
-        if not unify(condition, QBIT if term.quantum else BOOL):
-            raise messages.wrong_condition(term, condition)
+        count, condition = len(term.branches), self._infer(term.condition)
+        control = (types.qudit if term.quantum else types.digit)(count)
+        if not unify(condition, control):
+            raise messages.wrong_condition(term, control, condition)
         coherent, self._coherent = self._coherent, self._coherent or term.quantum
-        then, then_uses = self._branch(term.then)
-        otherwise, otherwise_uses = self._branch(term.otherwise)
-        self._coherent = coherent
-        shared = []
-        for number in then_uses | otherwise_uses:
-            first, second = then_uses.get(number, []), otherwise_uses.get(number, [])
-            shared.append(Shared(number, len(first), len(second)))
-            most = max(first, second, key=len)
-            self._uses[number] += most
-            if self._level:
-                self._trail += [number] * len(most)
-            if not (first and second):
-                binder = self._definition.binders[number]
-                complain = partial(messages.branch_mismatch, term, binder.name, most[0][0], bool(first))
-                self._demand(self._types[number], LINEAR, complain)
-                # A forgotten variable is usually why the types of the branches differ, so it goes first.
-                if head(self._types[number]).holds & LINEAR:
-                    raise complain(self._types[number])
-        self._shared[id(term)] = tuple(shared)
-        if not unify(then, otherwise):
-            raise messages.branch_types_differ(term, then, otherwise)
-        self._demand(then, ARROWS, partial(messages.higher_order_branch, term))
-        return types.product([QBIT, then]) if term.quantum else then
+        outer, found, uses = self._origin, dict[int, Type](), dict[int, dict[int, list[Use]]]()
+        for value in range(count) if term.turns else (1, 0):  # in the order of the text
+            self._origin = term.turns[value] if term.turns else outer
+            found[value], uses[value] = self._branch(term.branches[value])
+        self._coherent, self._origin = coherent, outer
+        numbers = dict.fromkeys([number for used in uses.values() for number in used])
+        self._shared[id(term)] = tuple([self._share(term, number, uses) for number in numbers])
+        first, *others = found
+        for other in others:
+            if not unify(found[first], found[other]):
+                raise messages.branch_types_differ(term, (first, found[first]), (other, found[other]))
+        self._demand(found[first], ARROWS, partial(messages.higher_order_branch, term))
+        return types.product([control, found[first]]) if term.quantum else found[first]
+
+    def _share(self, term: terms.Conditional, number: int, uses: dict[int, dict[int, list[Use]]]) -> Shared:
+        """A variable from outside counts as used as often as any one branch uses it."""
+        own = {value: used.get(number, []) for value, used in uses.items()}
+        user = max(own, key=lambda value: len(own[value]))
+        self._uses[number] += own[user]
+        if self._level:
+            self._trail += [number] * len(own[user])
+        if (other := next((value for value in own if not own[value]), None)) is not None:
+            name = self._definition.binders[number].name
+            complain = partial(messages.branch_mismatch, term, name, own[user][0][0], user, other)
+            self._demand(self._types[number], LINEAR, complain)
+            # A forgotten variable is usually why the types of the branches differ, so it goes first.
+            if head(self._types[number]).holds & LINEAR:
+                raise complain(self._types[number])
+        return Shared(number, tuple([len(own[value]) for value in range(len(own))]))
 
     def _branch(self, term: terms.Term) -> tuple[Type, dict[int, list[Use]]]:
         """Infers a branch, and takes back its uses of outer variables: the other branch makes them again."""

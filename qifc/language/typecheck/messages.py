@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Mapping
 
-from qifc.language.core import terms, types
+from qifc.language.core import terms, types, wires
 from qifc.language.core.origin import Origin
 from qifc.language.core.types import ARROWS, BOOL, QBIT, Arrow, Tensor, Type, head
 from qifc.language.typecheck.typing import Typing, Use
-from qifc.support.diagnostics.error import Note, QifError
+from qifc.language.typecheck.unify import resolve
+from qifc.support.diagnostics.error import Note, QifError, plural
 from qifc.support.diagnostics.source import Span
 
 Typings = Mapping[terms.Definition, Typing]
@@ -42,6 +43,10 @@ def wrong_argument(term: terms.Apply, wanted: Type, found: Type) -> QifError:
     wanted, found = head(wanted), head(found)
     if isinstance(found, Arrow) and not isinstance(wanted, Arrow):
         advice = f"application groups to the left, so to apply both write `{function} ({argument} …)`"
+    elif isinstance(found, types.Levels) and function == "meas":
+        advice = f"a qudit is measured with `measure[{_levels_of(found)}]`"
+    elif types.Levels in (type(wanted), type(found)) and _levels_of(wanted) not in (0, _levels_of(found)):
+        advice = "a matrix acts on one qudit of its size, unless it is split, as in `gate G: qudit[3] * qbit = …`"
     elif isinstance(wanted, Tensor) and not isinstance(found, Tensor):
         advice = f"pass the arguments as one tuple: `{function}({argument}, …)`"
     elif wanted is BOOL and found is QBIT:
@@ -104,7 +109,35 @@ def pattern_mismatch(pattern: terms.Group | terms.TypedPattern, wanted: Type, va
     return QifError("type-mismatch", f"this pattern has type {first}", pattern.span, [note], advice)
 
 
-def wrong_condition(term: terms.Conditional, found: Type) -> QifError:
+def _levels_of(type_: Type) -> int:
+    """Of a qudit or a digit. For any other type it is 0."""
+    type_ = resolve(type_, types.UNIT, {})
+    if type_.size > 30 or type_.holds & (ARROWS | types.VARIABLES):
+        return 0
+    count = wires.dimension(types.wires(type_))
+    return count if count > 1 and type_ in (types.qudit(count), types.digit(count)) else 0
+
+
+def _wrong_control(term: terms.Conditional, wanted: Type, found: Type) -> QifError:
+    word, text, count = _keyword(term)[0], term.condition.span.excerpt(), _levels_of(found)
+    if count and bool(head(found).holds & types.BOOLS) == term.quantum:
+        advice = (
+            "to branch on a digit, use `if`"
+            if term.quantum
+            else f"measure it, with `if measure[{count}] {text}`, or use `qif`"
+        )
+    elif count:
+        advice = f"give it a branch for each of its {count} values: `{word} {text} for k in 0..{count} {{ … }}`"
+    else:
+        advice = "the control is one system, with a level for each branch"
+    first, second = _show(wanted, found)
+    message = f"this `{word}` has {plural(len(term.branches), 'case')}, so it takes {first}, but this has type {second}"
+    return QifError("type-mismatch", message, term.condition.span, help=advice)
+
+
+def wrong_condition(term: terms.Conditional, wanted: Type, found: Type) -> QifError:
+    if term.turns or isinstance(head(found), types.Levels):
+        return _wrong_control(term, wanted, found)
     text = term.condition.span.excerpt()
     if term.quantum:
         message = f"`qif` takes a `qbit`, but this has type {_show(found)[0]}"
@@ -116,19 +149,30 @@ def wrong_condition(term: terms.Conditional, found: Type) -> QifError:
     return QifError("type-mismatch", message, term.condition.span, help=advice)
 
 
-def branch_types_differ(term: terms.Conditional, then: Type, otherwise: Type) -> QifError:
-    first, second = _show(then, otherwise)
-    note = Note(f"the first branch has type {first}", term.then.span)
-    advice = "return the same shape from both branches; remember that a `qif` also returns its control"
-    message = f"the branches differ: this one has type {second}"
-    return QifError("type-mismatch", message, term.otherwise.span, [note], advice)
+def _case(term: terms.Conditional, value: int) -> str:
+    return f"`{term.turns[value].name} = {value}`"
+
+
+def branch_types_differ(term: terms.Conditional, one: tuple[int, Type], other: tuple[int, Type]) -> QifError:
+    """Each is the value that takes a branch, and its type."""
+    first, second = _show(one[1], other[1])
+    where = (
+        [f"at {_case(term, value)} it" for value in (one[0], other[0])]
+        if term.turns
+        else ["the first branch", "this one"]
+    )
+    note = Note(f"{where[0]} has type {first}", term.branches[one[0]].span)
+    every = "all" if term.turns else "both"
+    advice = f"return the same shape from {every} branches; remember that a `qif` also returns its control"
+    message = f"the branches differ: {where[1]} has type {second}"
+    return QifError("type-mismatch", message, term.branches[other[0]].span, [note], advice)
 
 
 def higher_order_branch(term: terms.Conditional, found: Type) -> QifError:
     word, _ = _keyword(term)
     message = f"a branch of `{word}` cannot return a function, but this has type {_show(found)[0]}"
     advice = f"apply the function inside the branches, as in `{word} c {{ X y }} else {{ Z y }}`"
-    return QifError("higher-order-branch", message, term.then.span, help=advice)
+    return QifError("higher-order-branch", message, term.branches[-1].span, help=advice)
 
 
 def discarded_function(span: Span, found: Type) -> QifError:
@@ -160,6 +204,7 @@ def used_twice(binder: terms.Binder, uses: list[Use], is_parameter: bool, found:
         advice = f"a parameter is one instance: take one for each turn, `{stem}[0..n]`, and index them"
     elif is_function and is_parameter:
         advice = f"a parameter is one instance: take two functions, `{name}, {stem}2`, and use each once"
+        advice += f"; or make it a formal, as in `def twice[{stem}](q) = …`"
     elif is_function and loop:
         advice = f"move `let {name} = …;` into the loop, so that each turn makes an instance"
     elif is_function:
@@ -202,20 +247,26 @@ def unused(binders: list[terms.Binder], number: int, found: Type) -> QifError:
     return QifError("unused", f"`{name}`, of type {shown}, is never used", span, notes, advice)
 
 
-def branch_mismatch(term: terms.Conditional, name: str, use: Span, in_then: bool, found: Type) -> QifError:
-    other = Note("this branch does not use it", (term.otherwise if in_then else term.then).span)
+def branch_mismatch(term: terms.Conditional, name: str, use: Span, user: int, idle: int, found: Type) -> QifError:
+    """The branch for the value `user` uses it, and that for `idle` does not."""
+    other = Note("this branch does not use it", term.branches[idle].span)
     if not head(found).holds & ARROWS:
-        advice = f"return `{name}` from both branches" + ("" if term.quantum else f", or `discard {name};`")
+        advice = f"return `{name}` from {'all' if term.turns else 'both'} branches" + (
+            "" if term.quantum else f", or `discard {name};`"
+        )
     elif term.quantum:
         advice = f"a channel has no controlled form: use `{name}` once in each branch, if need be on a spare qubit"
     else:
         advice = f"move `let {name} = …;` into the branch that uses it"
     message = f"`{name}` is used in only one branch of this `{_keyword(term)[0]}`"
-    return QifError("branch-mismatch", message, use, [other], advice)
+    if term.turns:
+        message = f"`{name}` is used at {_case(term, user)}, but not at {_case(term, idle)}"
+    return QifError("branch-mismatch", message, use, [] if term.turns else [other], advice)
 
 
 def bool_in_qif(name: str, span: Span, found: Type) -> QifError:
-    message = f"the type of `{name}` has `bool` in it, so it cannot stand in a qif branch"
+    kind = "a digit" if "digit" in types.show(found, {}, room=[60]) else "`bool`"
+    message = f"the type of `{name}` has {kind} in it, so it cannot stand in a qif branch"
     function = head(found)
     if not isinstance(function, Arrow):
         advice = "keep the bool outside the qif; a function bound outside may read it, as in `let f = \\q. if b …;`"

@@ -7,8 +7,9 @@ from math import hypot, prod
 from qifc.language.core import commands
 from qifc.language.core.gates import QUBITS
 from qifc.language.expand.arithmetic import EXACT, ROUNDED
-from qifc.language.expand.static import NUMBERS, builtin_gate, closed
+from qifc.language.expand.static import builtin_gate, closed
 from qifc.language.expand.unknown import ALIASES
+from qifc.language.expand.values import NUMBERS
 from qifc.language.syntax import imperative as syntax
 from qifc.support.diagnostics.error import Note, QifError, QifWarning, did_you_mean, plural
 from qifc.support.diagnostics.source import Span

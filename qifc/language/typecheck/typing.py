@@ -26,8 +26,7 @@ class Shared(NamedTuple):
     """A variable from outside a conditional, and how often each branch uses it."""
 
     variable: int
-    then: int
-    otherwise: int
+    counts: tuple[int, ...]
 
 
 class Typing(NamedTuple):

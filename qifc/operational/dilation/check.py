@@ -15,7 +15,7 @@ class IllTyped(Exception):
 
 def check_program(program: terms.Program) -> None:
     checker = _Checker()
-    _same(checker.definition(program.entry), _dilated(program.type))
+    _same(checker.definition(program.entry), _dilated(types.encoded(program.type)))
     for result in checker.branch_results:
         if resolve(result, UNIT, {}).holds & types.ARROWS:
             raise IllTyped("a qif returns a function")

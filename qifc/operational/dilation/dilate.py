@@ -3,8 +3,10 @@
 from qifc.language.core import terms as core
 from qifc.language.core import types
 from qifc.language.core.types import Type
+from qifc.language.core.wires import codes
 from qifc.language.typecheck.typing import Checked
 from qifc.operational.dilation import terms
+from qifc.operational.dilation.select import select
 from qifc.operational.dilation.supply import CX, H, Supply, X
 from qifc.operational.dilation.terms import UNIT, Apply, Lambda, Pattern, Statement, Term, Tuple, block
 
@@ -49,7 +51,7 @@ class _Dilation:
         statements: list[Statement] = []
         match term:
             case core.Unitary():
-                return term.gate
+                return term.gate if term.type is None else self._reshaped(term.gate, term.type, term.type)
             case core.Reference():
                 definition = _definition(self._program, self._done, term.definition, self._type_arguments(term))
                 return terms.Instance(definition, self.supply.take(definition.channels))
@@ -79,9 +81,22 @@ class _Dilation:
             case core.Channel():
                 from qifc.operational.dilation.stinespring import dilate_channel
 
-                return dilate_channel(term.kraus, self.supply)
+                channel = dilate_channel(term.kraus, codes(types.wires(term.argument)), self.supply)
+                return self._reshaped(channel, term.argument, term.result)
+            case core.State():
+                from qifc.operational.dilation.stinespring import dilate_state
+
+                return dilate_state(term.amplitudes, self.supply)
         assert isinstance(term, core.Constant)
         return self._constant(term)
+
+    def _reshaped(self, function: Term, argument: Type, result: Type) -> Term:
+        """A function between registers, as one between these types."""
+        if all(types.encoded(side) is types.register(len(types.bits(side))) for side in (argument, result)):
+            return function
+        (pattern, given), (_, taken) = self._shape(argument), self._shape(result)
+        call = (terms.group(taken), Apply(function, terms.tensor(list(given))))
+        return Lambda(pattern, block([call], _assemble(types.encoded(result), taken[::-1])))
 
     def _type_arguments(self, term: core.Term) -> tuple[Type, ...]:
         given = self._typing.arguments.get(id(term), ())
@@ -92,7 +107,7 @@ class _Dilation:
             return types.register(target.gate.qubits)
         type_ = types.substitute(self._program.typings[target.definition].type, self._type_arguments(target))
         assert isinstance(type_, types.Arrow)
-        return type_.left
+        return types.encoded(type_.left)
 
     def _constant(self, term: core.Constant) -> Term:
         supply = self.supply
@@ -104,9 +119,12 @@ class _Dilation:
             case "abort":
                 return supply.test(supply.one())[1]
             case "meas":
-                qubit, outcome, record = supply.variable(), supply.variable(), supply.variable()
-                copy = ((outcome, record), Apply(CX, Tuple((qubit, supply.one()))))
-                return Lambda(qubit, block([copy, supply.discard(record)], outcome), "meas")
+                pattern, qubits = self._shape(types.qudit(term.levels))
+                pairs = [(supply.variable(), supply.variable()) for _ in qubits]
+                statements: list[Statement] = []
+                for pair, qubit in zip(pairs, qubits, strict=True):
+                    statements += [(pair, Apply(CX, Tuple((qubit, supply.one())))), supply.discard(pair[1])]
+                return Lambda(pattern, block(statements, terms.tensor([outcome for outcome, _ in pairs])), "meas")
         pattern, wires = self._shape(self._type_arguments(term)[0])
         return Lambda(pattern, block([supply.discard(wire) for wire in wires], UNIT), "discard")
 
@@ -114,21 +132,17 @@ class _Dilation:
         """The branches number their channels from the same start, so they share as many as they can."""
         condition, supply = self.term(term.condition), self.supply
         shared = [use for use in self._typing.shared[id(term)] if use.variable in self._copies]
-        copies = {use.variable: [self._copies[use.variable].pop() for _ in range(max(use[1:]))] for use in shared}
+        copies = {use.variable: [self._copies[use.variable].pop() for _ in range(max(use.counts))] for use in shared}
         left = {variable: self._copies[variable] for variable in copies}
         start, branches = supply.used, []
-        for branch in (term.then, term.otherwise):
+        for branch in reversed(term.branches):
             supply.used = start
             self._copies.update({variable: list(given) for variable, given in copies.items()})
             body = self.term(branch)
             drops = [s for variable in copies for copy in self._copies[variable] for s in self._drop(variable, copy)]
             branches.append((block(drops, body), supply.used))
         self._copies.update(left)
-        qif = terms.Qif(condition, *supply.balance(branches))
-        if term.quantum:
-            return qif
-        control, result = supply.variable(), supply.variable()
-        return block([((control, result), qif), supply.discard(control)], result)
+        return select(condition, supply.balance(branches)[::-1], supply, quantum=term.quantum)
 
     def _pattern(self, pattern: core.Pattern, then: list[Statement]) -> Pattern:
         """Adds to `then` what copies or drops the pattern's classical variables."""
@@ -144,7 +158,7 @@ class _Dilation:
         return self._pattern(pattern.pattern, then)
 
     def _type_of(self, variable: int) -> Type:
-        return types.substitute(self._typing.variables[variable], self._arguments)
+        return types.encoded(types.substitute(self._typing.variables[variable], self._arguments))
 
     def _drop(self, variable: int, copy: int) -> list[Statement]:
         pattern, wires = self._shape(self._type_of(variable))
@@ -167,8 +181,8 @@ class _Dilation:
 
     def _shape(self, type_: Type) -> tuple[Pattern, list[int]]:
         """A pattern that takes a first-order value apart into its wires."""
-        wires = [self.supply.variable() for _ in types.wires(type_)]
-        return _as_pattern(_assemble(type_, wires[::-1])), wires
+        wires = [self.supply.variable() for _ in types.bits(type_)]
+        return _as_pattern(_assemble(types.encoded(type_), wires[::-1])), wires
 
 
 def _assemble(type_: Type, stack: list[int]) -> Term:

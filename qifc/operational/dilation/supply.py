@@ -35,11 +35,11 @@ class Supply:
         return (), Output(self.take(Channels(tests=1)).tests, test=True, value=value)
 
     def balance(self, branches: list[tuple[Term, Channels]]) -> list[Term]:
-        """Makes each branch use up the channels that only the other needs. A padded test must pass.
+        """Makes each branch use up the channels that only others need. A padded test must pass.
 
-        Both were numbered from the same start, and come with the channels used by their end.
+        All were numbered from the same start, and come with the channels used by their end.
         """
-        goal, padded = Channels(*map(max, branches[0][1], branches[1][1])), []
+        goal, padded = Channels(*map(max, zip(*[used for _, used in branches], strict=True))), []
         for body, self.used in branches:
             discards = [self.discard(self.one()) for _ in range(self.used.outputs, goal.outputs)]
             padded.append(block(discards + [self.test(self.zero()) for _ in range(self.used.tests, goal.tests)], body))

@@ -7,7 +7,7 @@ INVERSES = {"S": "Sdg", "Sdg": "S", "T": "Tdg", "Tdg": "T"}
 
 
 def inverse_gate(gate: Gate) -> Gate:
-    if gate.custom is not None or gate.name == "SX":
+    if gate.custom is not None or gate.name in ("SX", "ISWAP"):
         return Gate(f"{gate.name}†", gate.qubits, (), gate.matrix().conj().T)
     if gate.name == "U":
         theta, phi, lam = gate.angles

@@ -41,7 +41,7 @@ class Inverse:
 
 
 def synthesise(program: terms.Program, limits: Limits) -> tree.Tree:
-    signature = types.signature(program.type)
+    signature = types.signature(types.encoded(program.type))
     assert signature is not None
     inputs = sum(len(types.wires(argument)) for argument in signature[0])
     machine = _Machine(inputs, limits)

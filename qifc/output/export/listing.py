@@ -14,6 +14,7 @@ from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measur
 from qifc.circuits.forms.ops import NOWHERE, Op, adjoint, is_diagonal, is_scalar, same, small
 from qifc.circuits.forms.runs import dearest
 from qifc.language.core.gates import ONE_QUBIT, Entries
+from qifc.language.core.wires import levels
 
 FIXED = {name.lower(): ONE_QUBIT[name]() for name in ("X", "H", "Z", "Y", "S", "Sdg", "T", "Tdg")}
 ROLES = ("inputs", "outputs", "postselect")  # the lists of qubits in a layout
@@ -57,6 +58,14 @@ def listing_of(circuit: Circuit, *, exact: bool = False, only_u: bool = False, n
         "postselect_bits": list(circuit.postselect_bits),
     }
     return Listing(lines, cmath.phase(namer.factor) if exact else None, circuit.qubits, circuit.bits, layout)
+
+
+def with_levels(listing: Listing, inputs: Sequence[str], outputs: Sequence[str]) -> Listing:
+    """Version 2 of the layout says how the qubits group into wires. Only a qudit or a digit needs it."""
+    added = {"input_levels": list(map(levels, inputs)), "output_levels": list(map(levels, outputs))}
+    if all(count == 2 for counts in added.values() for count in counts):
+        return listing
+    return listing._replace(layout={**listing.layout, "version": 2, **added})
 
 
 def _nested(lines: Sequence[Line]) -> list[Line]:

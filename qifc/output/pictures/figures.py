@@ -7,7 +7,7 @@ import warnings
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.error import missing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,8 +19,7 @@ MAX_PIXELS = 6000
 
 def require_matplotlib() -> None:
     if not all(find_spec(package) for package in ("matplotlib", "pylatexenc")):
-        advice = 'install the extra: `pip install "qifc[plot]"`, or `pip install ".[plot]"` in a clone of qifc'
-        raise QifError("dependency", "pictures need matplotlib and pylatexenc", help=advice)
+        raise missing("plot", "pictures need matplotlib and pylatexenc")
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -7,20 +7,23 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
-from qifc.circuits.forms.ops import Op, preparing
+from qifc.circuits.forms.ops import Op, X, preparing
 from qifc.circuits.forms.tree import Tree
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.gates.dynamic import measured_early, recycled
 from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
 from qifc.circuits.pipeline import build, lowered, optimise
+from qifc.circuits.synthesis.isometry import synthesise
 from qifc.circuits.synthesis.literal import literal
 from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.circuits.target import Target
-from qifc.language.core.kets import KETS
 from qifc.output.running.methods import METHODS
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits, show_bytes
+from qifc.support.linalg import Array, qubits_for
 
 AMPLITUDE, GATE, SHOT = 1e-9, 2e-7, 5e-6
 QUICK = 0.2  # a plan this fast is not worth the time that it takes to improve it
@@ -38,7 +41,7 @@ class Plan(NamedTuple):
 
 class Job(NamedTuple):
     tree: Tree
-    kets: str
+    given: Sequence[Array]  # the input, as a column for each group of its qubits
     bools: Collection[int]
     shots: int
     method: str | None
@@ -74,8 +77,19 @@ def choose(job: Job, limits: Limits) -> Plan:
     )
 
 
-def _preparation(kets: str) -> list[Op]:
-    return [Op(wire, preparing(*KETS[ket])) for wire, ket in enumerate(kets) if ket != "0"]
+def _preparation(given: Sequence[Array]) -> list[Op]:
+    ops, start = list[Op](), 0
+    for column in given:
+        wires = range(start, start := start + qubits_for(len(column)))
+        if np.count_nonzero(column) == 1:
+            ops += [Op(wire, X) for shift, wire in enumerate(wires[::-1]) if int(np.argmax(abs(column))) >> shift & 1]
+        else:
+            ops += (
+                [Op(wires[0], preparing(*column[:, 0].tolist()))]
+                if len(wires) == 1
+                else synthesise(column[None], [], wires)
+            )
+    return ops
 
 
 def _device_forms(job: Job) -> Iterator[tuple[Circuit, tuple[int, ...] | None]]:
@@ -84,7 +98,7 @@ def _device_forms(job: Job) -> Iterator[tuple[Circuit, tuple[int, ...] | None]]:
     may_change = job.dynamic is None and job.target.device is None
     for dynamic in (False, True) if may_change else (bool(job.dynamic),):
         circuit, _, sites = build(job.tree, job.target._replace(dynamic=dynamic).priced(), job.settings, job.bools)
-        yield circuit.but(body=[*_preparation(job.kets), *circuit.body]), sites
+        yield circuit.but(body=[*_preparation(job.given), *circuit.body]), sites
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
@@ -97,7 +111,7 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
         read = range(len(job.tree.outputs))
         circuit = optimise(job.tree, context, read, TIDY).circuit if shrinking else literal(job.tree)
         # Its inputs are prepared, and every output is measured.
-        body, everything = [*_preparation(job.kets), *circuit.ops], frozenset(range(len(circuit.outputs)))
+        body, everything = [*_preparation(job.given), *circuit.ops], frozenset(range(len(circuit.outputs)))
         circuit = context.run([SIMPLIFY, COMPACT], circuit.but(body=body, inputs=0, clean=(), read=everything))
         if not job.dynamic:
             yield circuit.measured()

@@ -8,6 +8,7 @@ from math import prod
 
 import numpy as np
 
+from qifc.language.core import wires
 from qifc.semantics.denotation.allowance import PER_STEP, Allowance
 from qifc.semantics.denotation.diagram import (
     Biproduct,
@@ -16,15 +17,15 @@ from qifc.semantics.denotation.diagram import (
     Cup,
     Diagram,
     Discard,
+    State,
     Unitary,
-    cap,
+    fed,
     hastened,
-    ket,
     touched,
     width,
 )
 from qifc.semantics.denotation.fusion import fused
-from qifc.semantics.denotation.tensor import ONE, Array, Tensor
+from qifc.semantics.denotation.tensor import ONE, Tensor
 
 # A branch with less than this share of the weight holds only rounding error, in a factor and when doubled.
 IMPOSSIBLE = {False: 1e-28, True: 1e-15}
@@ -43,17 +44,23 @@ def contract(diagram: Diagram, legs: Sequence[int], allowance: Allowance) -> Ten
     return state.whole().ordered(legs)
 
 
-def choi(channel: Channel, wires: Sequence[str], allowance: Allowance) -> Tensor:
-    """The state on a copy of the inputs, and then on the outputs. `wires` gives the kind of each input."""
-    copies = range(-len(wires), 0)
-    caps = [cap(a, b, kind == "bool") for a, b, kind in zip(copies, channel.inputs, wires, strict=True)]
+def choi(channel: Channel, kinds: Sequence[str], allowance: Allowance) -> Tensor:
+    """The state on a copy of the inputs, and then on the outputs. `kinds` are those of the input wires."""
+    copies, caps, start = range(-len(channel.inputs), 0), [], 0
+    for kind in kinds:
+        stop, size = start + wires.width(kind), 2 ** wires.width(kind)
+        allowance.require(wires.levels(kind) * size**2)
+        basis = np.eye(wires.levels(kind), size, dtype=complex)
+        pairs = np.einsum("ki,kj->kij", basis, basis).reshape(len(basis), -1, 1)
+        kraus = pairs if wires.is_classical(kind) else pairs.sum(axis=0, keepdims=True)
+        caps.append(Box(kraus, (), (*copies[start:stop], *channel.inputs[start:stop])))
+        start = stop
     return contract([*caps, *channel.steps], [*copies, *channel.outputs, *channel.clean], allowance)
 
 
-def image(channel: Channel, vectors: Sequence[Array], allowance: Allowance) -> Tensor:
-    """The state of the outputs, given a vector for each input."""
-    given = [ket(vector, leg) for vector, leg in zip(vectors, channel.inputs, strict=True)]
-    return contract([*given, *channel.steps], channel.outputs + channel.clean, allowance)
+def image(channel: Channel, given: Sequence[State], allowance: Allowance) -> Tensor:
+    """The state of the outputs."""
+    return contract([*fed(given, channel.inputs), *channel.steps], channel.outputs + channel.clean, allowance)
 
 
 def prepared(diagram: Diagram) -> Diagram:

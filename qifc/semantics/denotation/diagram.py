@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from qifc.semantics.denotation.tensor import Array
 
+State = Array  # of some input bits, as a factor of its density matrix: a column for each vector
 IDENTITY = np.eye(2, dtype=complex)[None]
 MEASURE = np.array([[[1, 0], [0, 0]], [[0, 0], [0, 1]]], dtype=complex)
 COPY = np.array([[[1, 0], [0, 0], [0, 0], [0, 1]]], dtype=complex)
@@ -71,6 +73,12 @@ class Channel(NamedTuple):
 
 def ket(vector: Sequence[complex] | Array, leg: int) -> Box:
     return Box(np.array(vector, dtype=complex).reshape(1, 2, 1), (), (leg,))
+
+
+def fed(given: Sequence[State], legs: Sequence[int]) -> list[Box]:
+    """Each state takes as many of the legs as it has bits."""
+    rest = iter(legs)
+    return [Box(state.T[:, :, None], (), tuple(islice(rest, len(state).bit_length() - 1))) for state in given]
 
 
 def cap(first: int, second: int, classical: bool) -> Box:

@@ -2,11 +2,12 @@
 
 A function that is applied where it is known is applied at once, which the β-law allows. One that enters a
 conditional, or is the result, is bent into a state on the legs of A* ⊗ B, and is applied by the counit.
+A qudit has a leg for each of its bits, so every type here is encoded.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -43,7 +44,7 @@ class Frame(NamedTuple):
 def denote(program: Checked, allowance: Allowance) -> Tensor:
     """The entry's state on all its wires. The caller must still dephase the `bool` wires."""
     interpreter = _Interpreter(program, allowance)
-    legs = _legs(interpreter.bend(interpreter.instance(program.entry, program.arguments), program.type))
+    legs = _legs(interpreter.bend(interpreter.instance(program.entry, program.arguments), types.encoded(program.type)))
     return contract(diagram.unmeasured(interpreter.steps, legs), legs, allowance)
 
 
@@ -51,7 +52,7 @@ def channel_of(program: Checked, allowance: Allowance) -> diagram.Channel:
     """For an entry that takes first-order arguments to a first-order result. Its bools are left to dephase."""
     allowance.spend(PER_TERM * program.entry.size)
     interpreter = _Interpreter(program, allowance)
-    value, type_ = interpreter.instance(program.entry, program.arguments), program.type
+    value, type_ = interpreter.instance(program.entry, program.arguments), types.encoded(program.type)
     inputs: list[int] = []
     while isinstance(type_, Arrow):
         argument = interpreter.blank(type_.left)
@@ -149,7 +150,7 @@ class _Interpreter:
 
     def _unitary(self, matrix: Array) -> Callable[[Value], Value]:
         def run(argument: Value) -> Value:
-            legs = (argument,) if len(matrix) == 2 else _legs(argument)
+            legs = (argument,) if type(argument) is int else _legs(argument)
             self.steps.append(Unitary(matrix, legs) if legs else Box(matrix[None], (), ()))
             return argument
 
@@ -195,7 +196,11 @@ class _Interpreter:
             case terms.Ket():
                 return self._morphism(np.array(KETS[term.state], dtype=complex).reshape(1, 2, 1), types.QBIT)(())
             case terms.Channel():
-                return self._morphism(term.kraus, types.register(term.kraus.shape[1].bit_length() - 1))
+                return self._morphism(term.kraus, types.encoded(term.result))
+            case terms.State():
+                register = types.encoded(types.qudit(len(term.amplitudes)))
+                padding = 2 ** len(types.wires(register)) - len(term.amplitudes)
+                return self._morphism(np.pad(term.amplitudes, (0, padding))[None, :, None], register)(())
             case terms.Conditional():
                 return self._conditional(term, frame)
             case terms.Typed():
@@ -206,7 +211,9 @@ class _Interpreter:
             return self._term(terms.Ket("1", term.span), frame)
         if term.name == "abort":
             return self._morphism(np.zeros((1, 1, 1), dtype=complex))(())
-        return self._release if term.name == "discard" else self._morphism(MEASURE if term.name == "meas" else NOT)
+        if term.name == "meas":
+            return lambda value: _nest([self._morphism(MEASURE)(leg) for leg in _legs(value)])
+        return self._release if term.name == "discard" else self._morphism(NOT)
 
     def _closure(self, term: terms.Lambda, frame: Frame) -> Value:
         def run(argument: Value) -> Value:
@@ -218,7 +225,7 @@ class _Interpreter:
     def _signature(self, term: terms.Reference, frame: Frame) -> tuple[tuple[Type, ...], Type]:
         given = frame.typing.arguments.get(id(term), ())
         arguments = tuple([types.substitute(argument, frame.arguments) for argument in given])
-        return arguments, types.substitute(self._program.typings[term.definition].type, arguments)
+        return arguments, types.encoded(types.substitute(self._program.typings[term.definition].type, arguments))
 
     def _reference(self, term: terms.Reference, frame: Frame) -> Value:
         arguments, type_ = self._signature(term, frame)
@@ -265,26 +272,48 @@ class _Interpreter:
         return run
 
     def _conditional(self, term: terms.Conditional, frame: Frame) -> Value:
-        control = self._own(self._term(term.condition, frame))
+        control = [self._own(leg) for leg in _legs(self._term(term.condition, frame))]
         shared = frame.typing.shared[id(term)]
         inputs: dict[int, None] = {}
         for use in shared:
-            type_ = types.substitute(frame.typing.variables[use.variable], frame.arguments)
+            type_ = types.encoded(types.substitute(frame.typing.variables[use.variable], frame.arguments))
             frame.values[use.variable] = self.bend(frame.values[use.variable], type_, own=False)
             inputs.update(dict.fromkeys(_legs(frame.values[use.variable])))
+        most = {use.variable: max(use.counts) for use in shared}
         outer, sharers, summands = self.steps, {leg: self._sharers.get(leg, 0) for leg in inputs}, []
-        for branch, side in ((term.otherwise, 2), (term.then, 1)):
+        for value, branch in enumerate(term.branches):
             self.steps = []
             self._sharers.update(sharers)
             for use in shared:
-                for _ in range(max(use.then, use.otherwise) - use[side]):
+                for _ in range(most[use.variable] - use.counts[value]):
                     self._release(frame.values[use.variable])
             result = self._term(branch, frame)
             summands.append(Summand(self.steps, tuple([self._own(leg) for leg in _legs(result)])))
         self.steps = outer
-        result = self._like(result)
-        self.steps.append(Biproduct(term.quantum, control, tuple(inputs), (summands[0], summands[1]), _legs(result)))
-        return (control, result) if term.quantum else result
+        steps, results = self._sum(summands, control, tuple(inputs), quantum=term.quantum)
+        self.steps += steps
+        kept = len(control) * term.quantum
+        result = _like(result, iter(results[kept:]))
+        return (_nest(list(results[:kept])), result) if term.quantum else result
 
-    def _like(self, value: Value) -> Value:
-        return next(self._fresh) if isinstance(value, int) else tuple([self._like(part) for part in value])
+    def _sum(self, summands: list[Summand], control: list[int], inputs: tuple[int, ...], *, quantum: bool) -> Summand:
+        """Their biproduct, one bit of the control after another. That of Hilb puts the bits before the results."""
+        if not control:
+            return summands[0]
+        (bit, *rest), half = control, 2 ** (len(control) - 1)
+        zero = self._sum(summands[:half], rest, inputs, quantum=quantum)
+        if len(summands) <= half:  # the bit is 0
+            return (
+                Summand(zero.diagram, (bit, *zero.results))
+                if quantum
+                else Summand([Discard((bit,)), *zero.diagram], zero.results)
+            )
+        one, outputs = (
+            self._sum(summands[half:], rest, inputs, quantum=quantum),
+            tuple([next(self._fresh) for _ in zero.results]),
+        )
+        return Summand([Biproduct(quantum, bit, (*rest, *inputs), (zero, one), outputs)], (bit,) * quantum + outputs)
+
+
+def _like(value: Value, legs: Iterator[int]) -> Value:
+    return next(legs) if isinstance(value, int) else tuple([_like(part, legs) for part in value])

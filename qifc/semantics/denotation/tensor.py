@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qifc.language.core import wires
 from qifc.semantics.denotation.allowance import PER_PRODUCT, Allowance
 
 Array = NDArray[Any]
@@ -111,19 +112,30 @@ class Tensor(NamedTuple):
         blocks = moved.array.reshape((prod(shape), self.dimension // prod(shape)) * 2)
         return Tensor(np.trace(blocks, axis1=1, axis2=3).reshape(shape * 2), kept, doubled=True)
 
-    def dephased(self, wires: Sequence[str], allowance: Allowance) -> Tensor:
-        """With the legs that are bools measured. `wires` gives the kind of each."""
+    def dephased(self, kinds: Sequence[str], allowance: Allowance) -> Tensor:
+        """With its classical legs measured."""
         result = self
-        for leg in [leg for leg, kind in zip(self.legs, wires, strict=True) if kind == "bool"]:
-            shape = [2 if axis == self.legs.index(leg) else 1 for axis in range(len(self.legs))]
-            mask = np.eye(2).reshape(shape + (shape if result.doubled else [2, 1]))
+        for position in [position for position, kind in enumerate(kinds) if wires.is_classical(kind)]:
+            levels = self.array.shape[position]
+            shape = [levels if axis == position else 1 for axis in range(len(self.legs))]
+            mask = np.eye(levels).reshape(shape + (shape if result.doubled else [levels, 1]))
             if result.doubled:
                 result = result._replace(array=result.array * mask)
             else:
-                allowance.require(2 * result.array.size)
+                allowance.require(levels * result.array.size)
                 split = (result.array[..., None, :] * mask).reshape(*result.array.shape[:-1], -1)
                 result = Tensor(split, self.legs).settled(allowance)
         return result
+
+    def on_levels(self, kinds: Sequence[str]) -> Tensor:
+        """With one leg for each wire in place of its bits, and without what spells no level."""
+        if len(kinds) == len(self.legs):
+            return self
+        sides = 2 if self.doubled else 1
+        array = self.array.reshape([2 ** wires.width(kind) for kind in kinds] * sides + [-1] * (2 - sides))
+        return Tensor(
+            array[tuple([slice(wires.levels(kind)) for kind in kinds] * sides)], tuple(range(len(kinds))), self.doubled
+        )
 
     def turned(self, matrix: Array, legs: Sequence[int], controls: Sequence[tuple[int, int]] = ()) -> Tensor:
         """With a unitary applied to `legs`, where each control leg has its value."""

@@ -75,6 +75,14 @@ class QifWarning(Diagnostic, UserWarning):
         return QifError(self.code, self.message, self.span, notes, self.help, self._file)
 
 
+def missing(extra: str, message: str) -> QifError:
+    """For an optional package."""
+    advice = (
+        f'install the extra `{extra}`: `pip install "qifc[{extra}]"`, or `pip install ".[{extra}]"` in a clone of qifc'
+    )
+    return QifError("dependency", message, help=advice)
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     names = sorted(known)
     close = [other for other in names if other.casefold() == name.casefold()]

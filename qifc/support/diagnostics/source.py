@@ -1,17 +1,19 @@
 """Source texts and positions in them."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 
 class Source:
     """A decoded text whose lines end in "\\n", and the name that messages give it."""
 
-    __slots__ = ("builtin", "name", "text")
+    __slots__ = ("builtin", "name", "path", "text")
 
-    def __init__(self, name: str, text: str, builtin: bool = False) -> None:
+    def __init__(self, name: str, text: str, builtin: bool = False, path: Path | None = None) -> None:
         self.name = name
         self.text = text
-        self.builtin = builtin
+        self.builtin = builtin  # a fault in it is shown where the user's program calls it
+        self.path = path  # of a built-in one
 
 
 class Span(NamedTuple):
