@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -34,7 +34,7 @@ from qifc.output.export.single_bits import tests_several_bits, with_single_bits
 from qifc.output.export.targets import is_partial, listing_for
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
-from qifc.support import arguments
+from qifc.support import arguments, host
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import guarded
 
@@ -47,13 +47,21 @@ DRAWN = 300  # gates that a notebook shows
 
 
 def trusted_circuit(
-    tree: Tree, bools: Collection[int], result: Type, target: Target, settings: Settings | None, check: SelfCheck
+    tree: Callable[..., Tree],
+    bools: Collection[int],
+    result: Type,
+    target: Target,
+    settings: Settings | None,
+    check: SelfCheck,
 ) -> Compiled:
-    """The best circuit that passes the self-check. `bools` are the positions of the classical results."""
+    """The best circuit that passes the self-check. `tree` gives the program, with or without its loops."""
 
-    def built(goal: Target, settings: Settings | None) -> Compiled:
-        circuit, _, sites = build(tree, goal.priced(), settings, bools)
-        return Compiled(circuit, goal, result, check, sites)
+    def built(goal: Target, settings: Settings | None, *, loops: bool = True) -> Compiled:
+        circuit, _, sites, _ = build(tree(loops=loops and goal.runs_loops), goal.priced(), settings, bools)
+        compiled = Compiled(circuit, goal, result, check, sites)
+        if circuit.has_loops:
+            compiled._without_loops = partial(built, goal, settings, loops=False)
+        return compiled
 
     def make(recipe: Recipe) -> tuple[Compiled, Read]:
         goal = target._replace(dynamic=bool(recipe.dynamic))
@@ -83,7 +91,7 @@ class Compiled:
     def __init__(
         self, flat: Circuit, target: Target, result: Type, check: SelfCheck, sites: Sequence[int] | None = None
     ) -> None:
-        self._sites = sites
+        self._without_loops: Callable[[], Compiled] | None = None
         self._flat = flat
         self._result = result
         self._target = target
@@ -131,6 +139,10 @@ class Compiled:
         return self._insisted(listing_of(lowered(self._flat), exact=self._promise.exact))
 
     def _on_single_bits(self) -> Listing:
+        if self._without_loops is not None:
+            with host.one_blas_thread:
+                other = self._without_loops()
+            return self._insisted(other._on_single_bits())
         if not tests_several_bits(self._flat):
             return self._elementary
         circuit = with_single_bits(lowered(self._flat))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qifc.language.core.types import BOOLS, Type
 from qifc.language.expand.defines import Defines, evaluate_defines
@@ -40,11 +40,13 @@ class Request(NamedTuple):
     limits: Limits
     imports: Imports
     circuits: Mapping[str, str] = {}  # given from Python, each as Qif text
+    unroll: int | None = None  # the rounds that replace each loop
 
 
 class Front(Protocol):
     type: Type
     coherent: bool  # whether it is a term of Hilb
+    has_loops: bool
     span: Span | None
 
     def core(self) -> str: ...
@@ -92,7 +94,9 @@ class Parsed:
         """None if no entry is named and there is no `main`."""
         limits = self.request.limits
         if self._files is not None:
-            checked = expand(self._files, entry, defines, limits, then=partial(check, limits=limits))
+            checked = expand(
+                self._files, entry, defines, limits, self.request.unroll, then=partial(check, limits=limits)
+            )
             return None if checked is None else _QifFront(checked)
         from qifc.language.syntax.imperative import parse_imperative
         from qifc.language.typecheck.scripts import check as check_script
@@ -109,6 +113,7 @@ class _QifFront:
         self._checked = checked
         self.type = checked.type
         self.coherent = checked.typings[checked.entry].impurity is None and not checked.type.holds & BOOLS
+        self.has_loops = any(typing.has_loops for typing in checked.typings.values())
         self.span: Span | None = checked.entry.span
 
     def core(self) -> str:
@@ -119,7 +124,7 @@ class _QifFront:
     def dilate(self, limits: Limits) -> Unitary:
         from qifc.operational.dilation.dilate import dilate
 
-        return dilate(self._checked)
+        return dilate(self._checked, partial(_dilated_loop, limits))
 
     def denote(self, allowance: Allowance) -> Tensor:
         from qifc.semantics.denotation.interpret import denote
@@ -132,11 +137,18 @@ class _QifFront:
         return channel_of(self._checked, allowance)
 
 
+def _dilated_loop(limits: Limits, *parts: Any) -> Any:
+    from qifc.operational.loops import dilate_loop
+
+    return dilate_loop(*parts, limits=limits)
+
+
 class _ScriptFront:
     def __init__(self, script: Script) -> None:
         self._script = script
         self.type = script.type
         self.coherent = script.coherent
+        self.has_loops = False
         self.span: Span | None = None
 
     def core(self) -> str:

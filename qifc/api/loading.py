@@ -28,11 +28,12 @@ def load(
     language: str | None = None,
     limits: Mapping[str, int] | None = None,
     circuits: Mapping[str, Any] | None = None,
+    unroll: int | None = None,
 ) -> Program:
     """Reads and checks a `.qif`, `.vac` or `.qgcl` file. A define is a static expression, or its value."""
     path, bounds = arguments.path(path, "path"), Limits.of(limits)
     language = language_of(path) if language in (None, "") else language
-    return _opened(partial(read_file, path, bounds), path, language, entry, defines, circuits, bounds)
+    return _opened(partial(read_file, path, bounds), path, language, entry, defines, circuits, unroll, bounds)
 
 
 def loads(
@@ -43,11 +44,12 @@ def loads(
     language: str = "qif",
     limits: Mapping[str, int] | None = None,
     circuits: Mapping[str, Any] | None = None,
+    unroll: int | None = None,
 ) -> Program:
     """Checks a program given as text. Its imports are relative to the working directory."""
     bounds = Limits.of(limits)
     read = partial(from_text, arguments.text(text, "text"), "<string>", bounds)
-    return _opened(read, None, language, entry, defines, circuits, bounds)
+    return _opened(read, None, language, entry, defines, circuits, unroll, bounds)
 
 
 def _opened(
@@ -57,6 +59,7 @@ def _opened(
     entry: str | None,
     defines: object,
     circuits: object,
+    unroll: object,
     limits: Limits,
 ) -> Program:
     chosen, values = arguments.one_of(language, LANGUAGES, "language"), arguments.defines(defines)
@@ -66,7 +69,8 @@ def _opened(
         identifier(name): _as_qif(circuit, name, limits)
         for name, circuit in arguments.named(circuits, "circuits").items()
     }
-    return open_program(Request(read(), path, chosen, entry, values, limits, {}, texts))
+    rounds = None if unroll is None else arguments.whole(unroll, "unroll", 0)
+    return open_program(Request(read(), path, chosen, entry, values, limits, {}, texts, rounds))
 
 
 def _from_qiskit(value: Any, name: str) -> Any:
@@ -122,6 +126,7 @@ class Reading(NamedTuple):
     limits: Limits
     language: str | None
     strict: bool
+    unroll: int | None = None
 
     def request(self, path: Path) -> Request:
         if path != STDIO:
@@ -131,7 +136,17 @@ class Reading(NamedTuple):
         else:
             source = read_stream(sys.stdin.buffer, "<stdin>", self.limits)
         language = self.language or language_of(path)
-        return Request(source, None if path == STDIO else path, language, self.entry, self.defines, self.limits, {})
+        return Request(
+            source,
+            None if path == STDIO else path,
+            language,
+            self.entry,
+            self.defines,
+            self.limits,
+            {},
+            {},
+            self.unroll,
+        )
 
     def require_params(self, params: set[str]) -> None:
         """Among several files, each define must name a param of at least one."""

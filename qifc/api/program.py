@@ -11,7 +11,8 @@ from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_
 from qifc.api.frontend import Front, Request
 from qifc.language.core import types
 from qifc.support import arguments, host
-from qifc.support.diagnostics.error import QifError
+from qifc.support.diagnostics.error import QifError, QifWarning, plural
+from qifc.support.diagnostics.warn import warn
 from qifc.support.limits import guarded
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class Program:
         self._request = request
         self._limits = request.limits
         self._front = front
+        self._trees: dict[bool, Tree] = {}
 
     @property
     def type(self) -> types.Type:
@@ -55,11 +57,21 @@ class Program:
         return [wire for argument in signature[0] for wire in types.wires(argument)], signature[1]
 
     @cached_property
+    def _dilated(self) -> Any:
+        _ = self._signature
+        return self._front.dilate(self._limits)
+
+    @property
     def _tree(self) -> Tree:
+        return self._tree_for(loops=False)
+
+    def _tree_for(self, *, loops: bool) -> Tree:
         from qifc.operational.machine.reduce import synthesise
 
-        _ = self._signature
-        return synthesise(self._front.dilate(self._limits), self._limits)
+        loops = loops and self._front.has_loops
+        if loops not in self._trees:
+            self._trees[loops] = synthesise(self._dilated, self._limits, loops=loops)
+        return self._trees[loops]
 
     @property
     def _bools(self) -> set[int]:
@@ -101,9 +113,9 @@ class Program:
         target = self._target(**options)
         settings = EVERYTHING._replace(traced=True) if arguments.flag(optimise, "optimise") else None
         with host.one_blas_thread:
-            stages = build(self._tree, target, settings, self._bools).stages
+            stages = build(tree := self._tree_for(loops=target.runs_loops), target, settings, self._bools).stages
         if stage == "passes":
-            return show_passes(stages, self._tree, target)
+            return show_passes(stages, tree, target)
         return show_after(
             stage.removeprefix("after:"), stages, target, self._signature[0], types.wires(self._signature[1])
         )
@@ -145,7 +157,7 @@ class Program:
 
         with self._guard(), host.one_blas_thread:
             check = self._self_check(self_check, measure=target.measured, exact=target.exact)
-            return trusted_circuit(self._tree, self._bools, self._signature[1], target, settings, check)
+            return trusted_circuit(self._tree_for, self._bools, self._signature[1], target, settings, check)
 
     def run(
         self,
@@ -182,16 +194,11 @@ class Program:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             target = self._target(backend=backend, black_box=black_box)
-            job = Job(
-                self._tree,
-                input_states(input, wires),
-                self._bools,
-                shots,
-                method,
-                any(rates) or backend is not None,
-                dynamic,
-                target=target,
+            tree = self._tree_to_run(
+                real_loops=None if backend is None and dynamic is None else bool(dynamic) and backend is None
             )
+            is_noisy, target = any(rates) or backend is not None, target._replace(rounds=self._limits.rounds)
+            job = Job(tree, input_states(input, wires), self._bools, shots, method, is_noisy, dynamic, target=target)
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.output.running.aer import sample
@@ -200,7 +207,28 @@ class Program:
             model = uniform_model(rates) if any(rates) else None
             if target.device is not None:
                 model = device_model(target.device, plan.sites or range(listing.qubits))
-            return decode(sample(plan, listing, shots, seed, model, self._limits, progress), plan.circuit, result)
+            counts = sample(plan, listing, shots, seed, model, self._limits, progress)
+            if cut := sum(
+                [
+                    count
+                    for key, count in counts.items()
+                    if plan.cut_off is not None and int(key, 16) >> plan.cut_off & 1
+                ]
+            ):
+                limit = self._limits.exceeded(
+                    "rounds", f"{plural(cut, 'shot')} reached the last round of a loop, and count as aborted"
+                )
+                warn(QifWarning("rounds", limit.message, help=limit.help, file=self._request.source.name))
+            return decode(counts, plan.circuit, result)
+
+    def _tree_to_run(self, *, real_loops: bool | None) -> Tree:
+        """A loop's exact channel needs no cap on its rounds, so by default that is used wherever it fits."""
+        try:
+            return self._tree_for(loops=bool(real_loops))
+        except QifError as error:
+            if real_loops is not None or error.code != "limit" or not self._front.has_loops:
+                raise
+        return self._tree_for(loops=True)
 
     def meaning(self, input: str | None = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""
@@ -246,7 +274,7 @@ class Program:
         self._check_keywords(options)
         compiled = self.compile(**options) if arguments.one_of(view, VIEWS, "view") == "circuit" else None
         with self._guard():
-            tree = self._tree
+            tree = self._tree if compiled is None else self._tree_for(loops=compiled._flat.has_loops)
             circuit = circuits.boxes(tree) if compiled is None else circuits.named(compiled._listing, tree)
             return circuits.draw(circuit, output)
 

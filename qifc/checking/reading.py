@@ -1,14 +1,15 @@
 """Reads the compiler's own forms of a circuit as string diagrams."""
 
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
 from qifc.checking.wiring import Wiring
-from qifc.circuits.forms.circuit import Circuit, Measure, Reset, When
+from qifc.circuits.forms.circuit import Circuit, Measure, Nested, Reset, When
 from qifc.circuits.forms.ops import NOWHERE
 from qifc.language.core.gates import ONE_QUBIT
-from qifc.output.export.listing import Listing, Named, conditioned
+from qifc.output.export.listing import If, Line, Listing, Named, conditioned
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.diagram import Channel
 from qifc.semantics.denotation.tensor import Array
@@ -18,10 +19,23 @@ GATES = {name.lower(): gate for name, gate in ONE_QUBIT.items()}
 
 
 def read_listing(listing: Listing, allowance: Allowance) -> Wiring:
-    wiring = Wiring(listing.layout["inputs"])
+    wiring = Wiring(listing.layout["inputs"], wanted=listing.layout["postselect_bits"])
     wiring.phase(np.exp(1j * (listing.phase or 0)))
-    allowance.spend(PER_GATE * len(listing.lines))
-    for when, line in conditioned(listing.lines):
+    _read(listing.lines, allowance, wiring)
+    return wiring
+
+
+def _read(lines: Sequence[Line], allowance: Allowance, wiring: Wiring) -> None:
+    allowance.spend(PER_GATE * len(lines))
+    for line in lines:
+        if isinstance(line, If) and not line.has_only_gates:
+            wiring.nested(*line.conditions[0], partial(_read, line.then, allowance), allowance, repeats=line.repeats)
+        else:
+            _read_plain(line, allowance, wiring)
+
+
+def _read_plain(outer: Line, allowance: Allowance, wiring: Wiring) -> None:
+    for when, line in conditioned([outer]):
         if isinstance(line, Named):
             allowance.spend(PER_GATE * len(when))
             controls = tuple(zip(line.qubits, line.controls, strict=False))
@@ -30,7 +44,6 @@ def read_listing(listing: Listing, allowance: Allowance) -> Wiring:
             wiring.measure(line.qubit, line.bit)
         else:
             wiring.reset(line.qubit)
-    return wiring
 
 
 def read_circuit(circuit: Circuit, allowance: Allowance) -> Channel:
@@ -42,6 +55,7 @@ def read_circuit(circuit: Circuit, allowance: Allowance) -> Channel:
         elif isinstance(step, Reset):
             wiring.reset(step.qubit)
         else:
+            assert not isinstance(step, Nested)
             when, ops = step if isinstance(step, When) else ((), (step,))
             for target, matrix, controls in ops:
                 if target == NOWHERE:

@@ -23,7 +23,7 @@ def trusted_plan(job: Job, check: SelfCheck) -> tuple[Plan, Listing]:
         listing, circuit = native_listing(plan, job.target), plan.circuit
 
         def read(allowance: Allowance) -> Channel:
-            closed = listing._replace(layout={"inputs": []})
+            closed = listing._replace(layout={**listing.layout, "inputs": []})
             return read_listing(closed, allowance).on_bits(circuit.output_bits, circuit.test_bits)
 
         return (plan, listing), read

@@ -100,9 +100,9 @@ def verify(
 def _compared(
     circuit: QuantumCircuit, layout: Mapping[str, Any], promise: Promise, limits: Limits, *, with_phase: bool
 ) -> Verdict:
-    wiring = Wiring(layout["inputs"])
+    wiring = Wiring(layout["inputs"], wanted=layout["postselect_bits"])
     wiring.phase(np.exp(1j * float(circuit.global_phase)))
-    _read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), (), wiring)
+    _read(circuit, range(circuit.num_qubits), range(circuit.num_clbits), (), Allowance(limits), wiring)
     found = wiring.laid_out(layout, measured=promise.measured, exact=promise.exact)
     if found is None:
         return Verdict(float("inf"), 0)
@@ -149,7 +149,14 @@ def _random(kind: str, random: np.random.Generator, limits: Limits) -> State:
     return np.asarray(column / np.linalg.norm(column))
 
 
-def _read(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], when: Conditions, into: Wiring) -> None:
+def _read(
+    circuit: QuantumCircuit,
+    qubits: Sequence[int],
+    bits: Sequence[int],
+    when: Conditions,
+    allowance: Allowance,
+    into: Wiring,
+) -> None:
     number = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *bits], strict=True))
     for instruction in circuit.data:
         operation = instruction.operation
@@ -158,15 +165,24 @@ def _read(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], w
             into.measure(on[0], written[0])
         elif operation.name == "reset" and not when:
             into.reset(on[0])
+        elif operation.name == "while_loop" or (operation.name == "if_else" and _measures(operation)):
+            [(bit, value)], [body] = tested(operation.condition), operation.blocks
+            fill = partial(_read, body, on, written, (), allowance)
+            into.nested(number[bit], value, fill, allowance, repeats=operation.name == "while_loop")
         elif operation.name == "if_else":
             conditions = [(number[bit], value) for bit, value in tested(operation.condition)]
             then, otherwise = operation.params
-            _read(then, on, written, (*when, *conditions), into)
+            _read(then, on, written, (*when, *conditions), allowance, into)
             if otherwise is not None:
                 [(bit, value)] = conditions
-                _read(otherwise, on, written, (*when, (bit, 1 - value)), into)
+                _read(otherwise, on, written, (*when, (bit, 1 - value)), allowance, into)
         else:
             _read_gate(operation, on, when, into)
+
+
+def _measures(operation: Any) -> bool:
+    inside = [step.operation for body in getattr(operation, "blocks", ()) for step in body.data]
+    return operation.name in ("measure", "reset") or any(map(_measures, inside))
 
 
 def _read_gate(gate: Any, qubits: list[int], when: Conditions, into: Wiring) -> None:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from qifc.circuits import thresholds
 from qifc.circuits.forms.circuit import Circuit
-from qifc.circuits.forms.tree import Tree
+from qifc.circuits.forms.tree import Tree, has_loop
+from qifc.circuits.looping import with_loops
 from qifc.circuits.passes.branches.assemble import branches
 from qifc.circuits.passes.context import Context, Settings, Stage, Step
 from qifc.circuits.passes.order import DISCRETE, DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE, STEERING
@@ -22,6 +23,7 @@ class Built(NamedTuple):
     circuit: Circuit
     stages: list[Stage]  # how it came about, if the settings ask
     sites: tuple[int, ...] | None = None  # on a device, the physical qubit of each wire
+    cut_off: int | None = None  # the bit that says that a loop has reached the target's `rounds`
 
 
 def build(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
@@ -29,7 +31,11 @@ def build(tree: Tree, target: Target, settings: Settings | None, bools: Collecti
     settings = settings and settings._replace(used=set())
     if settings and target.black_box:
         settings = settings._replace(passes=settings.passes & STEERING, outside=settings.passes)
-    found = list(_candidates(tree, target, settings, bools))
+    found = (
+        [_looping(tree, target, settings, bools)]
+        if has_loop(tree.body)
+        else list(_candidates(tree, target, settings, bools))
+    )
     best = _best(found, target)
     if not target.fits(best.circuit):
         advice = "allow more qubits" + ("" if target.dynamic else ", or use `--dynamic`, which reuses measured ones")
@@ -61,6 +67,16 @@ def _best(found: Iterable[Built], target: Target) -> Built:
     return min(
         found, key=lambda built: (0 if bare.fits(built.circuit) else built.circuit.qubits, bare.rank(built.circuit))
     )
+
+
+def _looping(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
+    def compile_(stretch: Tree, read: Collection[int]) -> Circuit:
+        goal = target._replace(measured=False, dynamic=True)
+        return lowered(_best(_candidates(stretch, goal, settings, read), goal).circuit)
+
+    start = perf_counter()
+    circuit, cut_off = with_loops(tree, bools, compile_, target.rounds)
+    return Built(circuit, [Stage("branches", circuit, perf_counter() - start)], cut_off=cut_off)
 
 
 def _variations(

@@ -29,10 +29,16 @@ class Target(NamedTuple):
     dynamic: bool = False  # whether it may measure, reset and branch before its end
     black_box: bool = False  # whether what a `qif` controls must run as it is written
     measured: bool = False  # whether it ends by measuring its outputs
+    rounds: int | None = None  # after which a simulator cuts a real loop off
     max_qubits: int | None = None
     basis: Sequence[str] | None = None  # the gates of the export, by Qiskit's names
     device: Device | None = None
     in_line: bool = False  # whether fitted gates should join only neighbours, as a device's couplers do
+
+    @property
+    def runs_loops(self) -> bool:
+        """No device has `while`, and the error of an approximation would grow with the rounds."""
+        return self.dynamic and self.device is None and not (self.discrete and self.epsilon)
 
     def priced(self) -> "Target":
         """With the prices that go with its other fields."""

@@ -92,6 +92,7 @@ def reading_options(command: Command) -> Command:
             help=f"Change a limit: {', '.join(Limits._fields)}.",
         ),
         click.option("--language", type=click.Choice(LANGUAGES), help="By default the extension decides, or else qif."),
+        click.option("--unroll", type=click.IntRange(0), metavar="N", help="Abort any loop after N rounds."),
         click.option("--strict", is_flag=True, help="Make warnings errors."),
     )
 

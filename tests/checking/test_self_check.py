@@ -163,7 +163,16 @@ def test_a_warning_leaves_the_status_alone_unless_strict(monkeypatch, cli, write
     assert not (tmp_path / "a.qasm").exists()
 
 
-EXAMPLES = [path for path in [*PROGRAMS.rglob("*.*"), *BENCHMARKS.glob("*.qif")] if path.stem != "parts"]
+EXAMPLES = [
+    path
+    for path in [
+        *PROGRAMS.rglob("*.qif"),
+        *PROGRAMS.rglob("*.vac"),
+        *PROGRAMS.rglob("*.qgcl"),
+        *BENCHMARKS.glob("*.qif"),
+    ]
+    if path.stem != "parts"
+]
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES), ids=lambda path: path.name)

@@ -6,6 +6,7 @@ from generators.aimed import AdjointWriter, AngleWriter, ArityWriter, BoolWriter
 from generators.algorithms import RotationWriter, StateWriter, TableWriter, ToffoliWriter
 from generators.general import QifWriter
 from generators.levels import LevelWriter
+from generators.loops import LoopWriter
 from generators.machines import ExactWriter, FeedWriter
 from generators.orders import OrderWriter
 from generators.scripts import ScriptWriter
@@ -23,6 +24,7 @@ AIMED = {
     "feeds": lambda random: FeedWriter(random).program(),
     "exact": lambda random: ExactWriter(random).program(),
     "levels": lambda random: LevelWriter(random).program(),
+    "loops": lambda random: LoopWriter(random).program(),
     "states": lambda random: StateWriter(random).program(),
 }
 KINDS = {

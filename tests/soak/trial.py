@@ -24,6 +24,7 @@ TOLERANCE = 1e-9
 LITERAL = 20  # qubits of the literal circuit; a wider program takes too long to judge
 ORACLE = 14  # qubits and inputs together that the oracle takes; wider circuits go to `verify`
 READ_BACK = 60  # gates; Qiskit reads OpenQASM 3 slowly
+APPROXIMATED = 100  # two-qubit gates; each rotation between them becomes a hundred gates
 SHOTS = 300
 MEMORY = 256  # MiB for judging one circuit; all cores judge at once
 # Four programs in five get shorter searches, which run the same code and let far more programs through.
@@ -46,17 +47,21 @@ def attempt(text, language, seed, kind=None):
     with warnings.catch_warnings(), patch.multiple(thresholds, **(HASTY if seed % 5 else USUAL)):
         warnings.simplefilter("error", qifc.QifWarning)
         program = qifc.loads(text, language=language, limits={"memory": MEMORY})
-        if program._tree.width > LITERAL:
+        if (_guarded(_width, program, {}, tally) or LITERAL + 1) > LITERAL:
             return Counter(["too wide"])
         first = {"measure": random.random() < 0.3}
-        width = _guarded(_compile, program, first, "circuit", tally)
-        if width is None:
+        stats = _guarded(_compile, program, first, "circuit", tally)
+        if stats is None:
             return Counter(["too wide"])
-        options = _options(random, width, kind)
+        options = _options(random, stats, kind)
         formats = ["circuit", "qasm3", "qpy", "qasm2", "braket"]
         _guarded(_compile, program, options, random.choice(formats), tally)
         _guarded(_run, program, random, tally)
     return tally + Counter(["programs"])
+
+
+def _width(program, _options, _tally):
+    return max(1, program._tree.width)
 
 
 def _guarded(step, *arguments):
@@ -65,20 +70,21 @@ def _guarded(step, *arguments):
     except Wrong:
         raise
     except Exception as error:
-        if getattr(error, "code", None) == "limit" and "is allowed" in error.message:
+        if getattr(error, "code", None) == "limit" and ("is allowed" in error.message or "this loop" in error.message):
             arguments[-1]["too large to judge"] += 1
             return None
         raise Wrong(getattr(error, "code", type(error).__name__), str(error), arguments[1]) from error
 
 
-def _options(random, width, kind):
+def _options(random, stats, kind):
+    width = stats["qubits"]
     options = {"optimise": random.random() < 0.8, "measure": random.random() < 0.6, "dynamic": random.random() < 0.45}
     extra = random.choice(["", "", "", "basis", "basis", "max_qubits", "max_qubits", "backend", "epsilon"])
-    options["dynamic"] |= kind == "feeds"
+    options["dynamic"] |= kind in ("feeds", "loops")
     options["black_box"] = random.random() < 0.1
     if kind == "exact":
         options["basis"] = random.choice(["clifford+t"] * 5 + ["h,t,cx", "h,s,tdg,cz"])
-    elif extra == "epsilon" and hasattr(qiskit.synthesis, "gridsynth_rz"):
+    elif extra == "epsilon" and stats["two_qubit"] <= APPROXIMATED and hasattr(qiskit.synthesis, "gridsynth_rz"):
         options |= {"basis": "clifford+t", "epsilon": random.choice([0.1, 1e-3])}
     elif extra == "basis":
         options["basis"] = random.choice(["u,cx", "u,cx", "rz,sx,cz", "rz,sxdg,cx", "rx,ry,rzz"])
@@ -105,7 +111,7 @@ def _compile(program, options, format_, tally):
     if not difference <= TOLERANCE + compiled._promise.error:
         raise Wrong("wrong circuit", f"differs by {difference:.3g}", options, format_)
     tally.update(["circuits", f"checked: {stats['checked']}"])
-    return stats["qubits"]
+    return stats
 
 
 def _read_back(compiled, format_):
@@ -122,7 +128,12 @@ def _difference(program, compiled, circuit, layout, with_phase):
     inputs, outputs = len(layout["inputs"]), len(layout["outputs"])
     counts = circuit.count_ops()
     branches = counts.get("reset", 0) + max(0, counts.get("measure", 0) - outputs * compiled._promise.measured)
-    if circuit.num_qubits + inputs + branches > ORACLE or inputs + outputs > 9 or compiled._promise.error:
+    if (
+        circuit.num_qubits + inputs + branches > ORACLE
+        or inputs + outputs > 9
+        or compiled._promise.error
+        or compiled._flat.has_loops
+    ):
         return verify(circuit, layout, compiled._promise, Limits(memory=MEMORY), with_phase=with_phase).difference
     meaning = program.meaning()
     if set(meaning.levels) - {2}:
@@ -138,6 +149,8 @@ def _run(program, random, tally):
     kets = "".join(random.choice({"bool": "01", "qbit": "01+-"}.get(wire, "012+")) for wire in program._signature[0])
     method = random.choice([None, None, "statevector", "matrix_product_state"])
     options = {"input": kets, "dynamic": random.choice([None, False, True]), "method": method}
+    if program._front.has_loops and options["dynamic"]:
+        options["dynamic"] = None  # a real loop may reach its cap
     if random.random() < 0.15 and program._tree.width <= 6:
         options |= {"noise": (0, 0, 1e-12), "method": None}
     result, meaning = program.run(SHOTS, 1, **options), program.meaning(kets)

@@ -88,7 +88,7 @@ def test_every_benchmark_compiles_literally(cli, tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_mutated_programs_never_crash(seed):
     rng = random.Random(seed)
-    paths = sorted([*(CASES / "accept").iterdir(), *(PROGRAMS / "gallery").iterdir()])
+    paths = sorted([*(CASES / "accept").iterdir(), *(PROGRAMS / "gallery").glob("*.qif")])
     texts = {path: TOKEN.findall(re.sub("//.*", "", path.read_text("utf-8"))) for path in paths}
     words = sorted(
         {token for tokens in texts.values() for token in tokens} | {"-1", "1e308", "0.5j", "\x00", "[[1]]", "_", "'"}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -29,16 +29,60 @@ class When(NamedTuple):
     ops: tuple[Op, ...]
 
 
-Instruction = Op | Measure | Reset | When
-Guarded = tuple[Conditions, Op | Measure | Reset]  # only a gate may have conditions
+class Nested(NamedTuple):
+    """A `while` on a bit, or an `if` that holds more than gates. No pass sees one: the parts are compiled apart."""
+
+    bit: int
+    value: int
+    body: tuple[Instruction, ...]
+    repeats: bool
+
+
+Instruction = Op | Measure | Reset | When | Nested
+Guarded = tuple[Conditions, Op | Measure | Reset]
 
 
 def one_by_one(body: Iterable[Instruction]) -> Iterator[Guarded]:
+    """A loop counts as one round."""
     for step in body:
         if isinstance(step, When):
             yield from [(step.conditions, op) for op in step.ops]
+        elif isinstance(step, Nested):
+            yield from [(((step.bit, step.value), *when), inner) for when, inner in one_by_one(step.body)]
         else:
             yield (), step
+
+
+def relocated(body: Iterable[Instruction], qubit: Sequence[int], bits: int) -> list[Instruction]:
+    """On other qubits, and with so much added to the number of each bit."""
+    steps: list[Instruction] = []
+    for step in body:
+        if isinstance(step, Op):
+            steps += moved([step], qubit)
+        elif isinstance(step, When):
+            steps.append(
+                When(tuple([(bit + bits, value) for bit, value in step.conditions]), tuple(moved(step.ops, qubit)))
+            )
+        elif isinstance(step, Nested):
+            steps.append(step._replace(bit=step.bit + bits, body=tuple(relocated(step.body, qubit, bits))))
+        else:
+            steps.append(
+                Measure(qubit[step.qubit], step.bit + bits) if isinstance(step, Measure) else Reset(qubit[step.qubit])
+            )
+    return steps
+
+
+def with_gates(body: Iterable[Instruction], rewrite: Callable[[Op], list[Op]]) -> list[Instruction]:
+    """With each gate replaced."""
+    steps: list[Instruction] = []
+    for step in body:
+        if isinstance(step, When):
+            steps.append(When(step.conditions, tuple([new for op in step.ops for new in rewrite(op)])))
+        elif isinstance(step, Nested):
+            steps.append(step._replace(body=tuple(with_gates(step.body, rewrite))))
+        else:
+            steps += rewrite(step) if isinstance(step, Op) else [step]
+    return steps
 
 
 def gathered(steps: Iterable[Guarded]) -> list[Instruction]:
@@ -81,14 +125,13 @@ class Circuit:
         """The gates in order, conditional ones included."""
         if self.is_static:
             return cast(Sequence[Op], self.body)
-        runs = (step.ops if isinstance(step, When) else (step,) for step in self.body)
-        return [op for run in runs for op in run if isinstance(op, Op)]
+        return [step for _, step in one_by_one(self.body) if isinstance(step, Op)]
 
     @cached_property
     def wires(self) -> frozenset[int]:
         touched = {op.target for op in self.ops} | {wire for op in self.ops for wire, _ in op.controls}
         if not self.is_static:
-            touched |= {step.qubit for step in self.body if isinstance(step, Measure | Reset)}
+            touched |= {step.qubit for _, step in one_by_one(self.body) if isinstance(step, Measure | Reset)}
         return frozenset(touched - {NOWHERE}).union(range(self.inputs), self.outputs)
 
     @property
@@ -98,7 +141,13 @@ class Circuit:
 
     @cached_property
     def bits(self) -> int:
-        return max([step.bit for step in self.body if type(step) is Measure], default=-1) + 1
+        return (
+            max(
+                [step.bit for _, step in one_by_one(() if self.is_static else self.body) if type(step) is Measure],
+                default=-1,
+            )
+            + 1
+        )
 
     @cached_property
     def depth(self) -> int:
@@ -108,6 +157,10 @@ class Circuit:
             if op.controls:
                 level.update(dict.fromkeys(op.wires, 1 + max([level.get(wire, 0) for wire in op.wires])))
         return max(level.values(), default=0)
+
+    @property
+    def has_loops(self) -> bool:
+        return Nested in map(type, self.body)
 
     @property
     def kept(self) -> set[int]:
@@ -140,13 +193,7 @@ class Circuit:
     def measured(self) -> Circuit:
         """Reads the outputs into the first bits. Earlier measurements move up."""
         offset = len(self.outputs)
-        body: list[Instruction] = []
-        for step in self.body:
-            if isinstance(step, Measure):
-                step = Measure(step.qubit, step.bit + offset)
-            elif isinstance(step, When):
-                step = When(tuple([(bit + offset, value) for bit, value in step.conditions]), step.ops)
-            body.append(step)
+        body = list(self.body) if self.is_static else relocated(self.body, range(self.qubits), offset)
         body += [Measure(qubit, bit) for bit, qubit in enumerate(self.outputs)]
         tested = tuple([bit + offset for bit in self.postselect_bits])
         return self.but(body=body, postselect_bits=tested, output_bits=tuple(range(len(self.results))))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from qifc.circuits.forms.tree import Body, Call, Fresh, Retire, Tree, Unitary
+from qifc.circuits.forms.tree import Body, Call, Fresh, Qif, Retire, Tree, Unitary
 from qifc.language.core.origin import label
 
 
@@ -30,6 +30,7 @@ def _body(body: Body, indent: str, lines: list[str]) -> None:
             _body(node.body, inner, lines)
             lines.append(f"{indent}}}")
         else:
+            assert isinstance(node, Qif)
             lines.append(f"{indent}qif q{node.control} {{")
             _body(node.then, inner, lines)
             if moves := node.moves + node.environment:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from qifc.language.core.gates import Gate
@@ -46,7 +47,17 @@ class Qif(NamedTuple):
     environment: Moves = ()  # of the wires that go to output and test channels
 
 
-Node = Unitary | Fresh | Retire | Call | Qif
+class Loop(NamedTuple):
+    """Only in a tree for a machine that can run loops. It leaves its state on the same wires."""
+
+    wires: tuple[int, ...]
+    bools: frozenset[int]  # positions in `wires`
+    test: Tree  # from the state to the condition, and the state again
+    round: Tree
+    flag: int | None  # the position of the condition, if it is in the state as it stands
+
+
+Node = Unitary | Fresh | Retire | Call | Qif | Loop
 Body = tuple[Node, ...]
 
 
@@ -68,3 +79,38 @@ def swaps(moves: Moves) -> list[tuple[int, int]]:
             found.append((start, wire))
             wire = goal.pop(wire)
     return found
+
+
+def every_node(body: Body) -> Iterator[Node]:
+    """At any depth, except inside a loop."""
+    pending = list(reversed(body))
+    while pending:
+        yield (node := pending.pop())
+        inner = node.body if isinstance(node, Call) else node.then + node.otherwise if isinstance(node, Qif) else ()
+        pending += reversed(inner)
+
+
+def has_loop(body: Body) -> bool:
+    return any(isinstance(node, Loop) for node in every_node(body))
+
+
+def relabelled(body: Body, wire: Callable[[int], int], channels: int = 0) -> Body:
+    """On other wires, and with so much added to the number of each channel."""
+
+    def pairs(moves: Moves) -> Moves:
+        return tuple([(wire(source), wire(target)) for source, target in moves])
+
+    nodes: list[Node] = []
+    for node in body:
+        if isinstance(node, Unitary | Loop):
+            nodes.append(node._replace(wires=tuple(map(wire, node.wires))))
+        elif isinstance(node, Fresh):
+            nodes.append(Fresh(wire(node.wire)))
+        elif isinstance(node, Retire):
+            nodes.append(Retire(wire(node.wire), node.channel + channels, node.test))
+        elif isinstance(node, Call):
+            nodes.append(node._replace(body=relabelled(node.body, wire, channels)))
+        else:
+            then, otherwise = relabelled(node.then, wire, channels), relabelled(node.otherwise, wire, channels)
+            nodes.append(Qif(wire(node.control), then, otherwise, pairs(node.moves), pairs(node.environment)))
+    return tuple(nodes)

@@ -111,6 +111,13 @@ class _Printer:
     def _branch(self, term: terms.Term) -> str:
         return self._term(term) if isinstance(term, terms.Block) else braces([self._term(term)])
 
+    def _loop(self, loop: terms.Loop) -> str:
+        """The names that start with `d_` are no variable's."""
+        state = f"({', '.join([self._term(variable) for variable in loop.state])})"
+        test, round_ = (self._operand(function) for function in (loop.test, loop.round))
+        body = braces([f"let (d_, d__) = {test} ({round_} d__);"])
+        return braces([f"let (d_, d__) = {test} {state};", f"while d_ {body}", "d__"])
+
     def _cases(self, branches: tuple[terms.Term, ...], first: int) -> str:
         """Halving keeps the nesting shallow."""
         if not (half := len(branches) // 2):
@@ -145,6 +152,8 @@ class _Printer:
                 if len(term.branches) != 2:
                     return f"{head} for k in 0..{len(term.branches)} {braces([self._cases(term.branches, 0)])}"
                 return f"{head} {self._branch(term.branches[1])} else {self._branch(term.branches[0])}"
+            case terms.Loop():
+                return self._loop(term)
             case terms.Typed():
                 return f"(\\(x: {types.show(term.type, self._type_names)}). x) {self._operand(term.body)}"
         assert isinstance(term, terms.Block)

@@ -8,6 +8,7 @@ from qifc.language.core.gates import Gate
 from qifc.language.core.origin import Origin
 from qifc.language.core.types import Type
 from qifc.support.diagnostics.source import Span
+from qifc.support.records import Record
 
 if TYPE_CHECKING:
     from qifc.language.core.gates import Array
@@ -19,81 +20,81 @@ class Binder(NamedTuple):
     origin: Origin | None
 
 
-class Group(NamedTuple):
+class Group(Record):
     parts: tuple[Pattern, ...]  # none, or at least two
     span: Span
 
 
-class TypedPattern(NamedTuple):
+class TypedPattern(Record):
     pattern: Pattern
     type: Type
     span: Span
 
 
-class Var(NamedTuple):
+class Var(Record):
     number: int
     span: Span
 
 
-class Ket(NamedTuple):
+class Ket(Record):
     state: str  # one of 0 1 + -
     span: Span
 
 
-class State(NamedTuple):
+class State(Record):
     amplitudes: Array  # one for each level
     span: Span
 
 
-class Constant(NamedTuple):
+class Constant(Record):
     name: Literal["meas", "true", "not", "discard", "abort"]
     span: Span
     levels: int = 2  # of what `meas` measures
 
 
-class Unitary(NamedTuple):
+class Unitary(Record):
     gate: Gate  # on the bits of its argument, and the identity where those spell no level
     span: Span
     type: Type | None = None  # of its argument, unless that is a register of qubits
 
 
-class Channel(NamedTuple):
+class Channel(Record):
     kraus: Array  # axes: operator, output, input; on bits, and 0 where those spell no level
     span: Span
     argument: Type
     result: Type
 
 
-class Reference(NamedTuple):
+class Reference(Record):
     """Makes a new instance of a definition."""
 
     definition: Definition
     span: Span
 
 
-class Adjoint(NamedTuple):
+class Adjoint(Record):
     target: Unitary | Reference
     span: Span
 
 
-class Tuple(NamedTuple):
+class Tuple(Record):
     parts: tuple[Term, ...]  # none, or at least two
     span: Span
 
 
-class Lambda(NamedTuple):
+class Lambda(Record):
     pattern: Pattern
     body: Term
     span: Span
 
 
-class Apply(NamedTuple):
+class Apply(Record):
     function: Term
     argument: Term
     span: Span
 
 
-class Conditional(NamedTuple):
+class Conditional(Record):
     quantum: bool  # `qif`, as against `if`
     condition: Term
     branches: tuple[Term, ...]  # one for each value of the condition, so the `else` comes first
@@ -101,7 +102,25 @@ class Conditional(NamedTuple):
     turns: tuple[Origin, ...] = ()  # of each branch, if they are written as a `for`
 
 
-class Typed(NamedTuple):
+class Loop(Record):
+    """Its value is the last state. Both functions are closed, so the state has all that they read."""
+
+    state: tuple[Var, ...]
+    test: Lambda  # from the state to a pair: the condition, and the state again
+    round: Lambda  # from the state to the next
+    rebound: tuple[bool, ...]  # for each variable of the state; any other is only read
+    span: Span
+
+    @property
+    def flag(self) -> int | None:
+        """The position in the state of the condition, if that is just a variable."""
+        assert isinstance(self.test.body, Tuple)
+        condition, state = self.test.body.parts
+        numbers = [getattr(part, "number", None) for part in (state.parts if isinstance(state, Tuple) else [state])]
+        return numbers.index(condition.number) if isinstance(condition, Var) else None
+
+
+class Typed(Record):
     body: Term
     type: Type
     span: Span
@@ -113,7 +132,7 @@ class Let(NamedTuple):
     origin: Origin | None
 
 
-class Block(NamedTuple):
+class Block(Record):
     statements: tuple[Let, ...]
     result: Term
     span: Span
@@ -121,7 +140,7 @@ class Block(NamedTuple):
 
 Pattern = int | Group | TypedPattern
 Leaf = Var | Ket | State | Constant | Unitary | Channel | Reference | Adjoint
-Term = Leaf | Tuple | Lambda | Apply | Conditional | Typed | Block
+Term = Leaf | Tuple | Lambda | Apply | Conditional | Loop | Typed | Block
 
 
 class Definition:
@@ -148,6 +167,6 @@ class Definition:
         self.origin = origin
 
 
-class Module(NamedTuple):
+class Module(Record):
     definitions: tuple[Definition, ...]  # each refers only to earlier ones
     entry: Definition | None

@@ -7,6 +7,7 @@ from qifc.language.core import terms, types
 from qifc.language.core.gates import ANGLES, QUBITS
 from qifc.language.core.origin import Origin, label
 from qifc.language.expand.arithmetic import StaticFault, integer
+from qifc.language.expand.loops import Captures, Carried, ReadLater, carried, one_round
 from qifc.language.expand.packing import LONG, Packed, Unpack
 from qifc.language.expand.scopes import Item
 from qifc.language.expand.static import Evaluator, builtin_gate, located, wrong_count
@@ -27,6 +28,9 @@ REGISTER_SHARE = 40  # one register may take this fraction of the size limit: ea
 class Program(Protocol):
     limits: Limits
     work: int
+    unroll: int | None
+    has_loops: bool
+    carried: set[Carried]
 
     def reference(
         self, item: Item, values: tuple[Value, ...], span: Span, origin: Origin | None
@@ -49,6 +53,8 @@ class BodyExpander:
         self._statics = statics
         self._scope: dict[str, int] = {}
         self._shadowed: list[tuple[str, int | None]] = []  # how to undo each binding
+        self._captures: list[Captures] = []  # of each loop that is being expanded
+        self._left_behind: dict[int, Carried] = {}
         self._type_variables: dict[str, int] = {}
 
     def term(self, node: tree.Expr) -> terms.Term:
@@ -139,7 +145,7 @@ class BodyExpander:
         name, span = node.name, node.span
         if not node.indices:
             if name in self._scope:
-                return terms.Var(self._scope[name], span)
+                return self._use(self._scope[name], span)
             values: tuple[Value, ...] = ()
         else:
             indices = (amplitudes(node.indices[0]), *node.indices[1:]) if name == "ket" else node.indices
@@ -150,7 +156,7 @@ class BodyExpander:
                 return terms.Var(self._packed[name].element(values[0]), span)
             number = self._scope.get(_indexed(name, values))
             if number is not None:
-                return terms.Var(number, span)
+                return self._use(number, span)
         item = self._item.sees(name)
         if self._means_static_value(node, item):
             held = self._statics.argument(Symbol(name, node.indices, span))
@@ -206,10 +212,20 @@ class BodyExpander:
         self._spend(levels.bit_length(), span)
         return levels
 
+    def _use(self, variable: int, span: Span) -> terms.Var:
+        if variable in self._left_behind:
+            raise ReadLater(self._left_behind[variable])
+        inner = variable
+        for captures in self._captures:
+            if variable < captures.first:
+                captures.read.add(variable)
+                inner = captures.of(inner)
+        return terms.Var(inner, span)
+
     def _variable(self, name: str, span: Span) -> terms.Var:
         if name not in self._scope:
             raise self._unknown(name, span)
-        return terms.Var(self._scope[name], span)
+        return self._use(self._scope[name], span)
 
     def _unknown(self, name: str, span: Span) -> QifError:
         return unknown_name(name, span, self._item, self._scope, [*QUBITS, *CONSTANTS], self._statics.bound)
@@ -241,12 +257,74 @@ class BodyExpander:
     def _statements(self, nodes: tuple[tree.Statement, ...], into: list[terms.Let]) -> None:
         for node in nodes:
             if isinstance(node, tree.For):
-                for _ in self._turns(node.clause, self._range(node.clause)):
+                for _ in self._counted(node.clause, self._range(node.clause)):
                     self._statements(node.body, into)
+                continue
+            if isinstance(node, tree.While):
+                self._while(node, into)
                 continue
             value = self.term(node.value)
             pattern = None if node.pattern is None else self._pattern(node.pattern, len(self.binders))
             into.append(terms.Let(pattern, value, self.origin))
+
+    def _while(self, node: tree.While, into: list[terms.Let]) -> None:
+        if self._packed:
+            raise Unpack
+        self._program.has_loops = True
+        loop, names, local = self._loop(node)
+        if self._program.unroll is None:
+            first = len(self.binders)
+            parts = tuple([self._bind(name or "_", node.span, first) for name in names])
+            into.append(terms.Let(parts[0] if len(parts) == 1 else terms.Group(parts, node.span), loop, self.origin))
+        else:
+            self._unrolled(node, [name for name in names if name], self._program.unroll, into)
+        for name in local:
+            self._left_behind[self._bind(name, node.span, len(self.binders))] = carried(node, name)
+
+    def _unrolled(self, node: tree.While, names: list[str], rounds: int, into: list[terms.Let]) -> None:
+        span = node.span
+        for _ in self._turns(span, "round", range(1, rounds + 1)):
+            self._statements((one_round(node, names),), into)
+        endings = terms.Tuple((), span), terms.Constant("abort", span)
+        unfinished = terms.Conditional(quantum=False, condition=self.term(node.condition), branches=endings, span=span)
+        into.append(terms.Let(None, unfinished, self.origin))
+
+    def _loop(self, node: tree.While) -> tuple[terms.Loop, list[str | None], list[str]]:
+        """With the name of each variable of its state, if the body binds it again, and the names that it only hides."""
+        span, mark, first = node.span, len(self._shadowed), len(self.binders)
+
+        def captured() -> Captures:
+            self._captures.append(
+                Captures(len(self.binders), lambda outer: self._new_variable(self.binders[outer].name, span))
+            )
+            return self._captures[-1]
+
+        in_test = captured()
+        condition = self.term(node.condition)
+        self._captures.pop()
+        in_round, statements = captured(), list[terms.Let]()
+        self._statements(node.body, statements)
+        self._captures.pop()
+        rebound = {old: name for name, old in self._shadowed[mark:] if old is not None and old < first}
+        kept = in_test.read | in_round.read
+        kept |= {old for old, name in rebound.items() if carried(node, name) in self._program.carried}
+        ends = {
+            self._use(old, span).number: (name, self._use(self._scope[name], span).number)
+            for old, name in rebound.items()
+            if old in kept
+        }
+        self._leave(mark)
+        state = sorted({*in_test.inner, *in_round.inner, *ends})
+        self._spend(3 * len(state), span)
+        given = _tuple([terms.Var(in_test.of(variable), span) for variable in state], span)
+        results = [ends[variable][1] if variable in ends else in_round.of(variable) for variable in state]
+        result = _tuple([terms.Var(variable, self.binders[variable].span) for variable in results], span)
+        test = in_test.function(state, terms.Tuple((condition, given), span), span)
+        round_ = in_round.function(state, terms.Block(tuple(statements), result, span), span)
+        variables, changing = tuple([terms.Var(v, span) for v in state]), tuple([v in ends for v in state])
+        names = [ends[variable][0] if variable in ends else None for variable in state]
+        local = [name for old, name in rebound.items() if old not in kept]
+        return terms.Loop(variables, test, round_, changing, span), names, local
 
     def _cases(self, node: tree.Cases) -> terms.Conditional:
         condition, values = self.term(node.condition), self._range(node.clause)
@@ -255,7 +333,7 @@ class BodyExpander:
             advice = f"write `for {node.clause.name} in 0..d` for d levels, and pick among them with `static if`"
             raise QifError("static", message, node.clause.span, help=advice)
         turns, branches = [], []
-        for turn in self._turns(node.clause, values):
+        for turn in self._counted(node.clause, values):
             turns.append(turn)
             branches.append(self.term(node.body))
         return terms.Conditional(node.quantum, condition, tuple(branches), node.span, tuple(turns))
@@ -264,14 +342,18 @@ class BodyExpander:
         start = self._statics.integer(clause.start, "the start of a loop")
         return range(start, self._statics.integer(clause.stop, "the end of a loop"))
 
-    def _turns(self, clause: Clause, indices: range) -> Iterator[Origin]:
+    def _counted(self, clause: Clause, indices: range) -> Iterator[Origin]:
+        turns = self._turns(clause.span, clause.name, indices)
+        return (turn for turn, _ in zip(turns, self._statics.each(clause.name, indices), strict=True))
+
+    def _turns(self, span: Span, name: str, indices: range) -> Iterator[Origin]:
         """The caller expands the body once for each."""
-        program, outer, span = self._program, self.origin, clause.span
+        program, outer = self._program, self.origin
         self.check_size(span, indices.stop - indices.start)
         cheapest, previous, rising = program.limits.size, 0, 0
-        for index in self._statics.each(clause.name, indices):
+        for index in indices:
             before = self.size, program.work
-            self.origin = Origin(clause.name, (index,), loop=True, span=span, parent=outer)
+            self.origin = Origin(name, (index,), loop=True, span=span, parent=outer)
             self.size += 1
             program.work += 1
             yield self.origin
@@ -284,7 +366,7 @@ class BodyExpander:
 
     def _pattern(self, node: tree.Pattern, first: int) -> terms.Pattern:
         """Binds the pattern's variables, which are numbered from `first`."""
-        if type(node) is tree.Name:
+        if isinstance(node, tree.Name):
             return self._bind(self._bound_name(node), node.span, first)
         if isinstance(node, tree.TypedPattern):
             return terms.TypedPattern(self._pattern(node.pattern, first), self.annotation(node.type), node.span)

@@ -11,6 +11,7 @@ from qifc.language.core.padding import on_levels
 from qifc.language.expand.arithmetic import StaticFault
 from qifc.language.expand.body import BUILT_IN, BodyExpander
 from qifc.language.expand.defines import Defines, evaluate_defines
+from qifc.language.expand.loops import Carried, ReadLater
 from qifc.language.expand.modules import Files
 from qifc.language.expand.packing import Unpack
 from qifc.language.expand.scopes import Item
@@ -27,7 +28,12 @@ Result = TypeVar("Result")
 
 
 def expand(
-    files: Files, entry: str | None, defines: Defines, limits: Limits, then: Callable[[terms.Module], Result]
+    files: Files,
+    entry: str | None,
+    defines: Defines,
+    limits: Limits,
+    unroll: int | None,
+    then: Callable[[terms.Module], Result],
 ) -> Result:
     """Expands every item without formals. With no `entry` named, `main` is the entry if there is one.
 
@@ -36,15 +42,18 @@ def expand(
     values, warned = evaluate_defines(defines, files.params, limits, data=files.data), set[Span | None]()
     instances = Instances(files, values, limits, warned, pack=True)
     try:
-        return then(instances.module(entry))
-    except QifError as error:
-        if not instances.has_packed or error.code in ("limit", "rounded"):
+        result = then(instances.module(entry))
+    except QifError as packed:
+        if not instances.has_packed or packed.code in ("limit", "rounded"):
             raise
-        packed = error
-    try:
-        return then(Instances(files, values, limits, warned, pack=False).module(entry))
-    except QifError as error:
-        raise (packed if error.code == "limit" and packed.code != "type-mismatch" else error) from None
+        try:
+            result = then((instances := Instances(files, values, limits, warned, pack=False)).module(entry))
+        except QifError as error:
+            raise (packed if error.code == "limit" and packed.code != "type-mismatch" else error) from None
+    if unroll is None or not instances.has_loops:
+        return result
+    # The loops were checked as loops first, so `--unroll` changes no diagnostic.
+    return then(Instances(files, values, limits, warned, pack=instances.pack, unroll=unroll).module(entry))
 
 
 def _entry(files: Files, entry: str | None) -> Item | None:
@@ -66,10 +75,20 @@ def _entry(files: Files, entry: str | None) -> Item | None:
 
 class Instances(Budget):
     def __init__(
-        self, files: Files, defines: dict[str, Value], limits: Limits, warned: set[Span | None], *, pack: bool
+        self,
+        files: Files,
+        defines: dict[str, Value],
+        limits: Limits,
+        warned: set[Span | None],
+        *,
+        pack: bool,
+        unroll: int | None = None,
     ) -> None:
         super().__init__(limits)
         self.files = files
+        self.unroll = unroll
+        self.carried: set[Carried] = set()
+        self.has_loops = False
         self.has_packed = False
         self.definitions: list[terms.Definition] = []
         self.params: dict[Item, Value] = {}
@@ -78,7 +97,7 @@ class Instances(Budget):
         self._done: dict[Hashable, terms.Definition | None] = {}
         self._depth = 0
         self._warned = warned
-        self._pack = pack
+        self.pack = pack
 
     def module(self, entry: str | None) -> terms.Module:
         files = self.files
@@ -113,7 +132,7 @@ class Instances(Budget):
         self._depth += 1
         work = self.work
         try:
-            term, body = self._expanded(item, values, origin, pack=self._pack and bool(values))
+            term, body = self._expanded(item, values, origin, pack=self.pack and bool(values))
         except Unpack:
             self.work = work
             term, body = self._expanded(item, values, origin, pack=False)
@@ -135,6 +154,9 @@ class Instances(Budget):
                 body.term(item.syntax.body) if isinstance(item.syntax, tree.Def) else self._matrix(item, body, statics)
             )
             body.check_size(item.syntax.span)
+        except ReadLater as later:
+            self.carried.add(later.carried)
+            return self._expanded(item, values, origin, pack=pack)
         except QifError as error:
             if self._depth:  # only the innermost instance, whose origin is the whole chain
                 self._depth = 0
@@ -202,7 +224,7 @@ class Instances(Budget):
             raise
         if warning is not None:
             self.warn_once(warning)
-        matrix: Any = term.gate.matrix() if isinstance(term, terms.Unitary) else term[0]
+        matrix: Any = _numbers(term)
         self.work += (len(matrix) if isinstance(term, terms.State) else 1) * matrix.size // 2
         return term
 
@@ -238,3 +260,10 @@ class _Sight(Surroundings):
         body = self._program.reference(gate.item, gate.values, span, None).body
         assert isinstance(body, terms.Unitary)
         return on_levels(body.gate.matrix(), body.type, body.type)
+
+
+def _numbers(term: terms.Term) -> Any:
+    if isinstance(term, terms.Unitary):
+        return term.gate.matrix()
+    assert isinstance(term, terms.State | terms.Channel)
+    return term.amplitudes if isinstance(term, terms.State) else term.kraus

@@ -37,8 +37,8 @@ def indexed(value: Value, indices: Sequence[Value]) -> Value:
             )
             raise StaticFault(f"{kind_of(value)} cannot be indexed", advice)
         if not 0 <= (index := integer(given, "an index")) < len(value):
-            advice = f"indices run from 0 to {len(value) - 1}" if len(value) else None
-            raise StaticFault(f"the index {index} is out of range: the list has {plural(len(value), 'item')}", advice)
+            bounds = f"indices run from 0 to {len(value) - 1}" if len(value) else None
+            raise StaticFault(f"the index {index} is out of range: the list has {plural(len(value), 'item')}", bounds)
         value = value[index]
     return value if type(value) in (*NUMBERS, bool, tuple) else plain(value)
 

@@ -68,7 +68,7 @@ def qif_advice(fault: Fault) -> str | None:
     if found == ";" and "in" in expected:
         return "statements go in braces, as in `{ let q = H q; q }`"
     if found == ";" and before.endswith("}"):
-        return "a `for` loop takes no `;` after its closing brace"
+        return "a loop takes no `;` after its closing brace"
     if found in ("qif", "if", "\\", "λ") and "KET" in expected and not expected & {";", "def"}:
         return "as an argument or a condition this needs parentheses around it"
     if found in KEYWORDS and "NAME" in expected and not expected & {"KET", "NUMBER"}:

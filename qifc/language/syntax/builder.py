@@ -1,5 +1,7 @@
 """Turns the reductions of qif.lark into the nodes of `tree`."""
 
+from functools import reduce
+
 from lark import Token
 
 from qifc.language.syntax import tree
@@ -117,6 +119,19 @@ class QifBuilder(StaticBuilder):
     def loop(self, children: Children) -> tree.For:
         clause, _, *body, _ = children
         return tree.For(clause, tuple(body))
+
+    def while_(self, children: Children) -> tree.While:
+        head, opening, *body, _ = children
+        parts = []
+        while isinstance(head, tree.Apply):
+            parts.append(head.argument)
+            head = head.function
+        if not (isinstance(head, tree.Name) and head.name == "while" and not head.indices and parts):
+            is_loop = head.span.text.lower() in ("while", "loop", "do", "until", "repeat")
+            advice = "a loop is written `while again { … }`" if is_loop else "as an argument, a block needs parentheses"
+            raise QifError("syntax", "did not expect `{` here", self.span(opening), help=advice)
+        condition = reduce(lambda function, argument: self.apply([function, argument]), reversed(parts))
+        return tree.While(condition, tuple(body), self.span(head, condition))
 
     def annotated(self, children: Children) -> tree.TypedPattern:
         pattern, annotation = children

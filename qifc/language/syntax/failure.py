@@ -106,7 +106,7 @@ def _describe(expected: frozenset[str]) -> str | None:
     if "'" in expected:
         return "a type"
     if closers:
-        closers += sorted(expected & {"{", "}"})
+        closers += sorted(expected & ({"}"} if ";" in expected else {"{", "}"}))  # only a `while` goes on with `{`
     elif "KET" in expected:
         return "an expression"
     options = closers or sorted(expected)

@@ -14,7 +14,7 @@ LISTED = 3  # qubits of a sum of kets whose amplitudes fit in a help line
 def _left_operand(before: str) -> str:
     """The expression that ends here, back to an open bracket or a separator."""
     depth = 0
-    for token in reversed(list(re.finditer(r"[][(){},;=]|\b(?:q?if|in|then|else)\b|\.(?!\d)", before))):
+    for token in reversed(list(re.finditer(r"[][(){},;=]|\b(?:q?if|in|then|else|while)\b|\.(?!\d)", before))):
         depth += (token[0] in ")]}") - (token[0] in "([{")
         if depth < 0 or (depth == 0 and token[0] not in "()[]{}"):
             return before[token.end() :].strip()

@@ -11,55 +11,56 @@ from lark import Token, Transformer
 
 from qifc.support.diagnostics.error import QifError
 from qifc.support.diagnostics.source import Source, Span
+from qifc.support.records import Record
 
 MAX_DIGITS = 300  # what a float can hold
 UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 PADDED = re.compile(rf"\s*([+-]?{UNSIGNED})\s*([+-]{UNSIGNED}j)")  # numpy lines up the parts of complex entries
 
 
-class Number(NamedTuple):
+class Number(Record):
     value: complex
     span: Span
 
 
-class Imaginary(NamedTuple):
+class Imaginary(Record):
     """As in `0.5i`, which could also be meant as a product."""
 
     value: complex
     span: Span
 
 
-class Symbol(NamedTuple):
+class Symbol(Record):
     name: str
     arguments: tuple[Static, ...]
     span: Span
 
 
-class Function(NamedTuple):
+class Function(Record):
     name: str
     arguments: tuple[Static, ...]
     span: Span
 
 
-class Unary(NamedTuple):
+class Unary(Record):
     operator: str
     operand: Static
     span: Span
 
 
-class Binary(NamedTuple):
+class Binary(Record):
     operator: str
     left: Static
     right: Static
     span: Span
 
 
-class Row(NamedTuple):
+class Row(Record):
     entries: tuple[Static, ...]
     span: Span
 
 
-class Index(NamedTuple):
+class Index(Record):
     target: Static  # anything but a bare name, which makes a `Symbol` with arguments
     indices: tuple[Static, ...]
     span: Span
@@ -72,14 +73,14 @@ class Clause(NamedTuple):
     span: Span
 
 
-class Comprehension(NamedTuple):
+class Comprehension(Record):
     entry: Static
     clauses: tuple[Clause, ...]  # the outermost first
     condition: Static | None
     span: Span
 
 
-class Load(NamedTuple):
+class Load(Record):
     path: str
     span: Span
 

@@ -2,92 +2,91 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from qifc.language.syntax.static import Clause, Static
 from qifc.support.diagnostics.source import Span
+from qifc.support.records import Record
 
 
-class TypeName(NamedTuple):
+class TypeName(Record):
     name: str  # `qbit`, `bool`, `unit`, or a variable with its leading quote
     span: Span
 
 
-class Levels(NamedTuple):
+class Levels(Record):
     quantum: bool  # `qudit`, as against `digit`
     levels: Static
     span: Span
 
 
-class Product(NamedTuple):
+class Product(Record):
     factors: tuple[Type, ...]
     span: Span
 
 
-class Power(NamedTuple):
+class Power(Record):
     base: Type
     exponent: Static
     span: Span
 
 
-class Arrow(NamedTuple):
+class Arrow(Record):
     argument: Type
     result: Type
     span: Span
 
 
-class Name(NamedTuple):
+class Name(Record):
     name: str
     indices: tuple[Static, ...]
     span: Span
 
 
-class Slice(NamedTuple):
+class Slice(Record):
     name: str
     start: Static
     stop: Static
     span: Span
 
 
-class Group(NamedTuple):
+class Group(Record):
     parts: tuple[Pattern, ...]
     span: Span
 
 
-class TypedPattern(NamedTuple):
+class TypedPattern(Record):
     pattern: Pattern
     type: Type
     span: Span
 
 
-class Ket(NamedTuple):
+class Ket(Record):
     states: str
     span: Span
 
 
-class Adjoint(NamedTuple):
+class Adjoint(Record):
     name: Name | Slice
     span: Span
 
 
-class Tuple(NamedTuple):
+class Tuple(Record):
     parts: tuple[Expr, ...]
     span: Span
 
 
-class Lambda(NamedTuple):
+class Lambda(Record):
     pattern: Pattern
     body: Expr
     span: Span
 
 
-class Apply(NamedTuple):
+class Apply(Record):
     function: Expr
     argument: Expr
     span: Span
 
 
-class Conditional(NamedTuple):
+class Conditional(Record):
     quantum: bool
     condition: Expr
     then: Expr
@@ -95,7 +94,7 @@ class Conditional(NamedTuple):
     span: Span
 
 
-class Cases(NamedTuple):
+class Cases(Record):
     quantum: bool
     condition: Expr
     clause: Clause
@@ -103,43 +102,49 @@ class Cases(NamedTuple):
     span: Span
 
 
-class StaticIf(NamedTuple):
+class StaticIf(Record):
     condition: Static
     then: Expr
     otherwise: Expr
     span: Span
 
 
-class Typed(NamedTuple):
+class Typed(Record):
     body: Expr
     type: Type
     span: Span
 
 
-class Let(NamedTuple):
+class Let(Record):
     pattern: Pattern | None  # None for `expr;`
     value: Expr
 
 
-class For(NamedTuple):
+class For(Record):
     clause: Clause
     body: tuple[Statement, ...]
 
 
-class Block(NamedTuple):
+class While(Record):
+    condition: Expr
+    body: tuple[Statement, ...]
+    span: Span
+
+
+class Block(Record):
     statements: tuple[Statement, ...]
     result: Expr
     span: Span
 
 
-class Def(NamedTuple):
+class Def(Record):
     name: str
     formals: tuple[str, ...]
     body: Expr
     span: Span
 
 
-class GateDef(NamedTuple):
+class GateDef(Record):
     name: str
     formals: tuple[str, ...]
     type: Type | None  # of its argument
@@ -147,7 +152,7 @@ class GateDef(NamedTuple):
     span: Span
 
 
-class ChannelDef(NamedTuple):
+class ChannelDef(Record):
     name: str
     formals: tuple[str, ...]
     type: Type | None
@@ -155,19 +160,19 @@ class ChannelDef(NamedTuple):
     span: Span
 
 
-class Param(NamedTuple):
+class Param(Record):
     name: str
     value: Static
     span: Span
 
 
-class Import(NamedTuple):
+class Import(Record):
     path: str
     name: str | None  # given to a circuit
     span: Span
 
 
-class Library(NamedTuple):
+class Library(Record):
     name: str
     span: Span
 
@@ -175,5 +180,5 @@ class Library(NamedTuple):
 Type = TypeName | Levels | Product | Power | Arrow
 Pattern = Name | Slice | Group | TypedPattern
 Expr = Name | Slice | Ket | Adjoint | Tuple | Lambda | Apply | Conditional | Cases | StaticIf | Typed | Block
-Statement = Let | For
+Statement = Let | For | While
 Item = Def | GateDef | ChannelDef | Param | Import | Library

@@ -6,7 +6,7 @@ from functools import partial
 from qifc.language.core import terms, types
 from qifc.language.core.origin import Origin, traced
 from qifc.language.core.types import ARROWS, BOOL, BOOLS, QBIT, QBITS, UNIT, Type, Unknown, arrow, head
-from qifc.language.typecheck import messages
+from qifc.language.typecheck import loop_messages, messages
 from qifc.language.typecheck.typing import Checked, Demand, Shared, Typing, Use
 from qifc.language.typecheck.unify import generalise, resolve, unify
 from qifc.support.diagnostics.error import QifError
@@ -50,7 +50,7 @@ class Inference:
         self._annotations: list[Type] = []
         self._demands: list[tuple[Demand, Origin | None]] = []
         self._impurity: terms.Term | None = None
-        self._allocates = False
+        self._allocates = self._has_loops = False
         self._arguments: dict[int, tuple[Type, ...]] = {}
         self._shared: dict[int, tuple[Shared, ...]] = {}
 
@@ -83,6 +83,7 @@ class Inference:
             copies,
             arguments,
             self._shared,
+            self._has_loops,
         )
 
     def _linearity(self) -> dict[int, int]:
@@ -151,6 +152,8 @@ class Inference:
                 return types.qudit(len(term.amplitudes))
             case terms.Conditional():
                 return self._conditional(term)
+            case terms.Loop():
+                return self._loop(term)
             case terms.Adjoint():
                 return self._adjoint(term)
             case terms.Typed():
@@ -160,6 +163,7 @@ class Inference:
                 return found
             case terms.Channel():
                 self._classical(term)
+                self._allocates = True
                 return arrow(term.argument, term.result)
         assert isinstance(term, terms.Constant)
         self._classical(term)
@@ -289,6 +293,39 @@ class Inference:
                 raise messages.branch_types_differ(term, (first, found[first]), (other, found[other]))
         self._demand(found[first], ARROWS, partial(messages.higher_order_branch, term))
         return types.product([control, found[first]]) if term.quantum else found[first]
+
+    def _loop(self, term: terms.Loop) -> Type:
+        self._classical(term)
+        self._has_loops = True
+        names = [self._definition.binders[variable.number].name for variable in term.state]
+        state, test, body = [self._infer(variable) for variable in term.state], term.test.body, term.round.body
+        assert isinstance(test, terms.Tuple) and isinstance(body, terms.Block)
+        whole = types.product(state)
+        for function in (term.test, term.round):
+            self._match(function.pattern, whole, term.span)
+        allocates, self._allocates = self._allocates, False
+        if not unify(found := self._infer(test.parts[0]), BOOL):
+            raise loop_messages.wrong_condition(test.parts[0].span, found)
+        if self._allocates:
+            raise loop_messages.condition_measures(test.parts[0].span, None, BOOL)
+        self._allocates = allocates
+        for name, type_, variable in zip(names, state, _bound(term.test.pattern), strict=True):
+            if self._uses[variable]:
+                self._demand(type_, LINEAR, partial(loop_messages.condition_measures, test.parts[0].span, name))
+            self._demand(type_, ARROWS, partial(loop_messages.function_in_loop, term.span, name))
+        self._infer(test.parts[1])
+        self._infer(body)
+        ends = body.result.parts if isinstance(body.result, terms.Tuple) else (body.result,)
+        for name, type_, end, rebound in zip(names, state, ends, term.rebound, strict=True):
+            assert isinstance(end, terms.Var)
+            if not rebound:
+                self._demand(
+                    type_, LINEAR, partial(loop_messages.not_bound_again, term.span, name, self._uses[end.number][0][0])
+                )
+            elif not unify(type_, self._types[end.number]):
+                raise loop_messages.changes_type(term.span, name, end.span, type_, self._types[end.number])
+        self._arguments[id(term)] = (whole,)
+        return whole
 
     def _share(self, term: terms.Conditional, number: int, uses: dict[int, dict[int, list[Use]]]) -> Shared:
         """A variable from outside counts as used as often as any one branch uses it."""

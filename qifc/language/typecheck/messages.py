@@ -23,7 +23,7 @@ DEEDS = {
 }
 
 
-def _show(*shown: Type) -> list[str]:
+def quoted(*shown: Type) -> list[str]:
     names: dict[Type, str] = {}
     return [f"`{types.show(type_, names, room=[60])}`" for type_ in shown]
 
@@ -59,7 +59,7 @@ def wrong_argument(term: terms.Apply, wanted: Type, found: Type) -> QifError:
         advice = f"it takes two, so nest it: `{function}(a, {function}(b, c))`"
     else:
         advice = f"give `{function}` a value of the type that it takes"
-    first, second = _show(wanted, found)
+    first, second = quoted(wanted, found)
     message = f"`{term.function.span.excerpt('this function')}` takes {first}, but is given {second}"
     return QifError("type-mismatch", message, term.argument.span, help=_missing_semicolon(term) or advice)
 
@@ -80,7 +80,7 @@ def not_a_function(term: terms.Apply, found: Type) -> QifError:
             advice = (
                 advice.removesuffix(")`") + "".join([f", {name}" for name in more[0].split()] if more else []) + ")`"
             )
-    message = f"this has type {_show(found)[0]}, so it cannot be applied to an argument"
+    message = f"this has type {quoted(found)[0]}, so it cannot be applied to an argument"
     return QifError("type-mismatch", message, term.function.span, help=_missing_semicolon(term) or advice)
 
 
@@ -92,18 +92,18 @@ def statement_has_value(value: terms.Term, found: Type) -> QifError:
         named = isinstance(value, terms.Apply) and isinstance(value.argument, terms.Var | terms.Tuple)
         name = value.argument.span.excerpt("x") if named and isinstance(value, terms.Apply) else "x"
         advice = f"nothing changes in place, so bind the result: `let {name} = {text};`"
-    message = f"this statement has type {_show(found)[0]}, and its value would be lost"
+    message = f"this statement has type {quoted(found)[0]}, and its value would be lost"
     return QifError("type-mismatch", message, value.span, help=advice)
 
 
 def annotation_mismatch(span: Span, stated: Type, found: Type) -> QifError:
-    first, second = _show(stated, found)
+    first, second = quoted(stated, found)
     message = f"the annotation says {first}, but this has type {second}"
     return QifError("type-mismatch", message, span, help="correct the annotation, or leave it out")
 
 
 def pattern_mismatch(pattern: terms.Group | terms.TypedPattern, wanted: Type, value: Span, found: Type) -> QifError:
-    first, second = _show(wanted, found)
+    first, second = quoted(wanted, found)
     note = Note(f"it is matched against {second} from here", value)
     advice = "make the pattern follow the shape of the value; tuples nest to the right"
     return QifError("type-mismatch", f"this pattern has type {first}", pattern.span, [note], advice)
@@ -130,7 +130,7 @@ def _wrong_control(term: terms.Conditional, wanted: Type, found: Type) -> QifErr
         advice = f"give it a branch for each of its {count} values: `{word} {text} for k in 0..{count} {{ … }}`"
     else:
         advice = "the control is one system, with a level for each branch"
-    first, second = _show(wanted, found)
+    first, second = quoted(wanted, found)
     message = f"this `{word}` has {plural(len(term.branches), 'case')}, so it takes {first}, but this has type {second}"
     return QifError("type-mismatch", message, term.condition.span, help=advice)
 
@@ -140,10 +140,10 @@ def wrong_condition(term: terms.Conditional, wanted: Type, found: Type) -> QifEr
         return _wrong_control(term, wanted, found)
     text = term.condition.span.excerpt()
     if term.quantum:
-        message = f"`qif` takes a `qbit`, but this has type {_show(found)[0]}"
+        message = f"`qif` takes a `qbit`, but this has type {quoted(found)[0]}"
         advice = "to branch on a bool, use `if`" if head(found) is BOOL else "the control is a single qubit"
     else:
-        message = f"`if` takes a `bool`, but this has type {_show(found)[0]}"
+        message = f"`if` takes a `bool`, but this has type {quoted(found)[0]}"
         atom = f"({text})" if isinstance(term.condition, terms.Apply) and text[0] != "(" else text
         advice = f"measure it, with `if meas {atom}`, or keep the superposition, with `qif {text}`"
     return QifError("type-mismatch", message, term.condition.span, help=advice)
@@ -155,7 +155,7 @@ def _case(term: terms.Conditional, value: int) -> str:
 
 def branch_types_differ(term: terms.Conditional, one: tuple[int, Type], other: tuple[int, Type]) -> QifError:
     """Each is the value that takes a branch, and its type."""
-    first, second = _show(one[1], other[1])
+    first, second = quoted(one[1], other[1])
     where = (
         [f"at {_case(term, value)} it" for value in (one[0], other[0])]
         if term.turns
@@ -170,13 +170,13 @@ def branch_types_differ(term: terms.Conditional, one: tuple[int, Type], other: t
 
 def higher_order_branch(term: terms.Conditional, found: Type) -> QifError:
     word, _ = _keyword(term)
-    message = f"a branch of `{word}` cannot return a function, but this has type {_show(found)[0]}"
+    message = f"a branch of `{word}` cannot return a function, but this has type {quoted(found)[0]}"
     advice = f"apply the function inside the branches, as in `{word} c {{ X y }} else {{ Z y }}`"
     return QifError("higher-order-branch", message, term.branches[-1].span, help=advice)
 
 
 def discarded_function(span: Span, found: Type) -> QifError:
-    message = f"`discard` takes qubits and bools, but is given {_show(found)[0]}"
+    message = f"`discard` takes qubits and bools, but is given {quoted(found)[0]}"
     return QifError("type-mismatch", message, span, help="apply the function, and discard its result")
 
 
@@ -232,7 +232,7 @@ def used_twice(binder: terms.Binder, uses: list[Use], is_parameter: bool, found:
 
 def unused(binders: list[terms.Binder], number: int, found: Type) -> QifError:
     name, span, _ = binders[number]
-    shown, notes = _show(found)[0], []
+    shown, notes = quoted(found)[0], []
     if found.holds & ARROWS:
         advice = "a function must be applied exactly once; apply it, or remove it"
     elif name == "_":
@@ -279,10 +279,12 @@ def bool_in_qif(name: str, span: Span, found: Type) -> QifError:
 
 def _deed(term: terms.Term, typings: Typings) -> tuple[str, Span]:
     """What makes a term impure, and the deepest place in the user's files where it does so."""
-    place = term.span
+    place, is_called = term.span, isinstance(term, terms.Reference)
     while isinstance(term, terms.Reference):
         term = typings[term.definition].impurity or term.definition.body
         place = place if term.span.source.builtin else term.span
+    if isinstance(term, terms.Loop):
+        return "has a loop" if is_called else "is a loop", place
     if isinstance(term, terms.Conditional):
         condition = term.condition
         if not (isinstance(condition, terms.Apply) and isinstance(condition.function, terms.Constant)):
@@ -319,7 +321,7 @@ def adjoint_of_channel(term: terms.Adjoint, typings: Typings) -> QifError:
 
 
 def not_invertible(term: terms.Adjoint, found: Type) -> QifError:
-    message = f"`{term.target.span.text}` has type {_show(found)[0]}, so it has no adjoint"
+    message = f"`{term.target.span.text}` has type {quoted(found)[0]}, so it has no adjoint"
     advice = "`adjoint` needs a function from some qubits to equally many; pass any ancillas as arguments"
     return QifError("adjoint", message, term.span, help=advice)
 
@@ -333,5 +335,5 @@ def in_instance(term: terms.Reference, complain: Callable[[Type], QifError], fou
     if error.span is not None and error.span.source.builtin:
         error.span, error.message = term.span, f"in `{name}`: {error.message}"
     else:
-        error.notes.append(Note(f"`{name}` is used with {_show(found)[0]} here", term.span))
+        error.notes.append(Note(f"`{name}` is used with {quoted(found)[0]} here", term.span))
     return error

@@ -39,8 +39,9 @@ class Typing(NamedTuple):
     allocates: bool  # whether it prepares a ket
     variables: list[Type]
     copies: dict[int, int]  # how many copies a variable needs, where that is not one
-    arguments: dict[int, tuple[Type, ...]]  # of each polymorphic reference and `discard`
+    arguments: dict[int, tuple[Type, ...]]  # of each polymorphic reference and `discard`, and a loop's state
     shared: dict[int, tuple[Shared, ...]]  # of each conditional
+    has_loops: bool
 
 
 class Checked(NamedTuple):

@@ -5,6 +5,7 @@ from qifc.language.core.gates import Gate
 from qifc.language.core.types import QBIT, UNIT, Type, Unknown, arrow
 from qifc.language.typecheck.unify import resolve, unify
 from qifc.operational.dilation import terms
+from qifc.support.diagnostics.error import QifError
 
 Resource = tuple[str, int]  # a variable "x", or a channel "α", "ζ" or "τ", with its number
 
@@ -115,6 +116,12 @@ class _Checker:
                 result = Unknown()
                 _same(self._infer(term.function), arrow(self._infer(term.argument), result))
                 return result
+            case terms.Loop():
+                return (
+                    self.definition(term.round.entry)
+                    if isinstance(term.dilation, QifError)
+                    else self._infer(term.dilation)
+                )
             case terms.Qif():
                 _same(self._infer(term.condition), QBIT)
                 (then, used), (otherwise, also_used) = self._apart(term.then), self._apart(term.otherwise)

@@ -1,5 +1,7 @@
 """The dilation rules. Each definition is dilated once for each type at which it is used."""
 
+from collections.abc import Callable
+
 from qifc.language.core import terms as core
 from qifc.language.core import types
 from qifc.language.core.types import Type
@@ -9,19 +11,26 @@ from qifc.operational.dilation import terms
 from qifc.operational.dilation.select import select
 from qifc.operational.dilation.supply import CX, H, Supply, X
 from qifc.operational.dilation.terms import UNIT, Apply, Lambda, Pattern, Statement, Term, Tuple, block
+from qifc.support.diagnostics.error import QifError
 
-Dilated = dict[tuple[core.Definition, tuple[Type, ...]], terms.Definition]
+# Dilates a loop, given its test and its round. That takes the machine, which comes after this stage.
+Close = Callable[[terms.Program, terms.Program, Supply], Term]
 
 
-def dilate(program: Checked) -> terms.Program:
-    entry, source = _definition(program, {}, program.entry, program.arguments), program.entry
+class _Dilated(dict[tuple[core.Definition, tuple[Type, ...]], terms.Definition]):
+    def __init__(self, close: Close) -> None:
+        self.close = close
+
+
+def dilate(program: Checked, close: Close) -> terms.Program:
+    entry, source = _definition(program, _Dilated(close), program.entry, program.arguments), program.entry
     while isinstance(source.body, core.Reference):
         source = source.body.definition
     return terms.Program(entry, program.type, [binder.name for binder in source.binders])
 
 
 def _definition(
-    program: Checked, done: Dilated, definition: core.Definition, arguments: tuple[Type, ...]
+    program: Checked, done: _Dilated, definition: core.Definition, arguments: tuple[Type, ...]
 ) -> terms.Definition:
     key = (definition, arguments)
     if key not in done:
@@ -33,7 +42,7 @@ def _definition(
 
 class _Dilation:
     def __init__(
-        self, program: Checked, done: Dilated, definition: core.Definition, arguments: tuple[Type, ...]
+        self, program: Checked, done: _Dilated, definition: core.Definition, arguments: tuple[Type, ...]
     ) -> None:
         self.supply = Supply(len(definition.binders))
         self._program = program
@@ -74,6 +83,8 @@ class _Dilation:
                 return Apply(H, qubit) if term.state in "+-" else qubit
             case core.Conditional():
                 return self._conditional(term)
+            case core.Loop():
+                return Apply(self._loop(term), terms.tensor([self.term(variable) for variable in term.state]))
             case core.Typed():
                 return self.term(term.body)
             case core.Adjoint():
@@ -89,6 +100,25 @@ class _Dilation:
                 return dilate_state(term.amplitudes, self.supply)
         assert isinstance(term, core.Constant)
         return self._constant(term)
+
+    def _loop(self, loop: core.Loop) -> terms.Loop:
+        [state], used, parts = self._type_arguments(loop), self.supply.used, []
+        for name, function, result in (
+            ("test", loop.test, types.product([types.BOOL, state])),
+            ("round", loop.round, state),
+        ):
+            self.supply.used = terms.Channels()
+            body = self.term(function)
+            parts.append(terms.Program(terms.Definition(name, (), body, self.supply.used), types.arrow(state, result)))
+        self.supply.used = used
+        (test, round_), before = parts, [self._type_of(variable.number) for variable in loop.state[: loop.flag]]
+        flag = None if loop.flag is None else sum(len(types.bits(type_)) for type_ in before)
+        try:
+            exact = self._reshaped(self._done.close(test, round_, self.supply), state, state)
+        except QifError as error:
+            error.span = error.span or loop.span
+            return terms.Loop(error, test, round_, flag)
+        return terms.Loop(exact, test, round_, flag)
 
     def _reshaped(self, function: Term, argument: Type, result: Type) -> Term:
         """A function between registers, as one between these types."""

@@ -4,6 +4,7 @@ from qifc.language.core.gates import Gate
 from qifc.language.core.origin import label
 from qifc.language.core.printer import Names, braces, show_matrix
 from qifc.operational.dilation import terms
+from qifc.support.diagnostics.error import QifError
 
 
 def show_program(program: terms.Program) -> str:
@@ -74,6 +75,10 @@ class _Printer:
                 return f"λ{_pattern(term.pattern)}. {self._term(term.body)}"
             case terms.Apply():
                 return f"{self._operand(term.function)} {self._operand(term.argument)}"
+            case terms.Loop():
+                if isinstance(term.dilation, QifError):
+                    raise term.dilation
+                return self._term(term.dilation)
             case terms.Qif():
                 branches = f"{self._branch(term.then)} else {self._branch(term.otherwise)}"
                 return f"qif {self._operand(term.condition)} {branches}"

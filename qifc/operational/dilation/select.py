@@ -9,7 +9,7 @@ from qifc.operational.dilation.terms import Channels, Output, Qif, Term, Tuple, 
 def select(control: Term, branches: Sequence[Term], supply: Supply, *, quantum: bool) -> Term:
     """There is a branch for each value, and all use the same channels. An `if` discards each bit once it is tested."""
     if len(branches) == 2:
-        qif = Qif(control, branches[1], branches[0])
+        qif = Qif(control, branches[1], branches[0], not quantum)
         if quantum:
             return qif
         bit, result = supply.variable(), supply.variable()
@@ -22,7 +22,11 @@ def select(control: Term, branches: Sequence[Term], supply: Supply, *, quantum: 
             return branches[first]
         middle, low = first + 2 ** (len(bits) - level - 1), tree(level + 1, first)
         # Where a 1 would spell no level, the bit is 0, and needs no test.
-        node = Qif(bits[level], tree(level + 1, middle), low) if middle < len(branches) else Tuple((bits[level], low))
+        node = (
+            Qif(bits[level], tree(level + 1, middle), low, not quantum)
+            if middle < len(branches)
+            else Tuple((bits[level], low))
+        )
         if quantum:
             return node
         bit, result = supply.variable(), supply.variable()

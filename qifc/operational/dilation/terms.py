@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from qifc.language.core.gates import Gate
 from qifc.language.core.types import Type
+from qifc.support.diagnostics.error import QifError
 
 
 class Channels(NamedTuple):
@@ -59,6 +60,16 @@ class Qif(NamedTuple):
     condition: Term
     then: Term
     otherwise: Term
+    classical: bool = False  # it is an `if`
+
+
+class Loop(NamedTuple):
+    """A function on a loop's state. A machine that can measure may run the loop itself, in place of its dilation."""
+
+    dilation: Term | QifError  # or why there is none
+    test: Program
+    round: Program
+    flag: int | None  # the wire of the state that is the condition, if one is
 
 
 class Block(NamedTuple):
@@ -67,7 +78,7 @@ class Block(NamedTuple):
 
 
 Pattern = int | tuple["Pattern", ...]  # a variable, or a tuple that nests to the right
-Term = int | Gate | Input | Output | Instance | Adjoint | Tuple | Lambda | Apply | Qif | Block
+Term = int | Gate | Input | Output | Instance | Adjoint | Tuple | Lambda | Apply | Qif | Loop | Block
 Statement = tuple[Pattern, Term]
 UNIT = Tuple(())
 

@@ -75,7 +75,8 @@ class _Translator:
             supply.used = start
             self._variable.update(variables)
             arms.append((self._body(arm.commands, command.after), supply.used))
-        qif = terms.Qif(record, *supply.balance(arms))
+        then, otherwise = supply.balance(arms)
+        qif = terms.Qif(record, then, otherwise)
         return [*statements, ((done, group(self._bind(command.after))), qif), supply.discard(done)]
 
     def _qif(self, command: commands.Branch) -> list[Statement]:

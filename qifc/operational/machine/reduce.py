@@ -8,6 +8,7 @@ from qifc.language.core import types
 from qifc.language.core.gates import Gate
 from qifc.operational.dilation import terms
 from qifc.operational.machine.adjoint import inverse
+from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits
 
 # A wire, (), a pair of values, a Gate, a Closure or an Inverse.
@@ -40,11 +41,20 @@ class Inverse:
         self.frame = frame
 
 
-def synthesise(program: terms.Program, limits: Limits) -> tree.Tree:
+class Looping:
+    """A loop, which is a function on its state."""
+
+    def __init__(self, term: terms.Loop, frame: Frame) -> None:
+        self.term = term
+        self.frame = frame
+
+
+def synthesise(program: terms.Program, limits: Limits, *, loops: bool = False) -> tree.Tree:
+    """With `loops`, one that is outside every coherent `qif` stays a loop."""
     signature = types.signature(types.encoded(program.type))
     assert signature is not None
     inputs = sum(len(types.wires(argument)) for argument in signature[0])
-    machine = _Machine(inputs, limits)
+    machine = _Machine(inputs, limits, loops=loops)
     frame = Frame()
     value = machine.instance(program.entry, terms.Channels(), frame)
     frame = value.frame if type(value) is Closure else frame
@@ -101,7 +111,8 @@ def _bind(pattern: terms.Pattern, value: Value, frame: Frame) -> None:
 
 
 class _Machine:
-    def __init__(self, inputs: int, limits: Limits) -> None:
+    def __init__(self, inputs: int, limits: Limits, *, loops: bool) -> None:
+        self._keeps_loops = loops
         self.nodes: list[tree.Node] = []
         self.retired: dict[tuple[bool, int], int] = {}  # the assignments that lead the normal form
         self._inputs = inputs
@@ -151,6 +162,8 @@ class _Machine:
                 self.retired[term.test, channel] = wire
                 self.nodes.append(tree.Retire(wire, channel, term.test))
                 return ()
+            case terms.Loop():
+                return Looping(term, frame)
             case terms.Qif():
                 return self._qif(term, frame)
         assert isinstance(term, terms.Adjoint)
@@ -166,6 +179,8 @@ class _Machine:
             return argument
         if type(function) is Inverse:
             return self._undo(function, argument)
+        if type(function) is Looping:
+            return self._loop(function.term, function.frame, argument)
         start = len(self.nodes)
         _bind(function.term.pattern, argument, function.frame)
         result = self._reduce(function.term.body, function.frame)
@@ -179,6 +194,18 @@ class _Machine:
             ]
         return result
 
+    def _loop(self, loop: terms.Loop, frame: Frame, state: Value) -> Value:
+        if self._keeps_loops:
+            test, round_ = (synthesise(part, self._limits, loops=True) for part in (loop.test, loop.round))
+            kinds = types.bits(loop.round.type)[: len(round_.inputs)]
+            bools = frozenset([position for position, kind in enumerate(kinds) if kind == "bool"])
+            self.nodes.append(tree.Loop(tuple(_wires(state)), bools, test, round_, loop.flag))
+            return state
+        if isinstance(loop.dilation, QifError):
+            raise loop.dilation
+        function = self._reduce(loop.dilation, frame)
+        return self.apply(Closure(function.term._replace(name="while"), function.frame), state)
+
     def _apart(self) -> tuple[list[tree.Node], dict[tuple[bool, int], int]]:
         """Starts a new body, and returns the one that was being built."""
         outer = self.nodes, self.retired
@@ -187,16 +214,19 @@ class _Machine:
 
     def _qif(self, term: terms.Qif, frame: Frame) -> Value:
         control = self._reduce(term.condition, frame)
-        outer = self._apart()
+        outer, keeps_loops = self._apart(), self._keeps_loops
+        self._keeps_loops &= term.classical
         first = self._reduce(term.then, frame)
         then, then_retired = self._apart()
         result = self._reduce(term.otherwise, frame)
         otherwise, retired = self._apart()
         self.nodes, self.retired = outer
+        self._keeps_loops = keeps_loops
         self.retired.update(retired)
         # The controlled permutation: it pairs results by position, and environments by channel.
         moves = _moves(_wires(first), _wires(result))
-        environment = _moves([then_retired[channel] for channel in retired], list(retired.values()))
+        paired = [channel for channel in retired if channel in then_retired]  # a kept loop leaves its own unused
+        environment = _moves([then_retired[channel] for channel in paired], [retired[channel] for channel in paired])
         self.nodes.append(tree.Qif(control, tuple(then), tuple(otherwise), moves, environment))
         return control, result
 

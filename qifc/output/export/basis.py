@@ -63,7 +63,7 @@ def in_basis(listings: Iterable[Listing], basis: Sequence[str]) -> Listing:
         if name not in standard_gates() and name not in NOT_GATES:
             advice = did_you_mean(name, [*standard_gates(), "clifford+t"]) or "use Qiskit's names, as in `--basis u,cx`"
             raise QifError("basis", f"there is no gate `{name}` to use in a basis", help=advice)
-    gates, library = sorted({*basis, "measure", "reset", "if_else"}), _identities()
+    gates, library = sorted({*basis, "measure", "reset", "if_else", "while_loop"}), _identities()
     passes = [
         UnrollCustomDefinitions(library, gates),
         BasisTranslator(library, gates),

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any, NamedTuple, cast
 
 from qifc.circuits.forms import ops
-from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measure, Reset, When
+from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measure, Nested, Reset, When
 from qifc.circuits.forms.ops import NOWHERE, Op, adjoint, is_diagonal, is_scalar, same, small
 from qifc.circuits.forms.runs import dearest
 from qifc.language.core.gates import ONE_QUBIT, Entries
@@ -31,6 +31,11 @@ class If(NamedTuple):
     conditions: Conditions  # only a device's listing has several
     then: tuple[Line, ...]
     otherwise: tuple[Line, ...] = ()
+    repeats: bool = False  # then it is a `while`
+
+    @property
+    def has_only_gates(self) -> bool:
+        return all(isinstance(line, Named) or (isinstance(line, If) and not line.repeats) for line in walk([self]))
 
 
 Line = Named | Measure | Reset | If
@@ -71,12 +76,16 @@ def with_levels(listing: Listing, inputs: Sequence[str], outputs: Sequence[str])
 def _nested(lines: Sequence[Line]) -> list[Line]:
     """Tests one bit at a time, as every reader can. Neighbours that start on the same bit share its test."""
     result: list[Line] = []
-    for bit, group in groupby(lines, key=lambda line: line.conditions[0][0] if isinstance(line, If) else None):
+    for bit, group in groupby(
+        lines, key=lambda line: line.conditions[0][0] if isinstance(line, If) and line.has_only_gates else None
+    ):
         if bit is None:
-            result += group
+            result += [
+                line._replace(then=tuple(_nested(line.then))) if isinstance(line, If) else line for line in group
+            ]
             continue
         branches: list[list[Line]] = [[], []]
-        for ((_, value), *rest), body, _ in cast(Iterable[If], group):
+        for ((_, value), *rest), body, *_ in cast(Iterable[If], group):
             branches[value] += [If(tuple(rest), body)] if rest else body
         result.append(If(((bit, 1),), tuple(_nested(branches[1])), tuple(_nested(branches[0]))))
     return result
@@ -131,7 +140,11 @@ def on_first_qubits(listing: Listing, sites: Sequence[int]) -> Listing:
 
 def gate_counts(listing: Listing) -> dict[str, int]:
     counts = Counter(
-        "c" * len(line.controls) + line.name if isinstance(line, Named) else type(line).__name__.lower()
+        "c" * len(line.controls) + line.name
+        if isinstance(line, Named)
+        else "while"
+        if getattr(line, "repeats", 0)
+        else type(line).__name__.lower()
         for line in walk(listing.lines)
     )
     return dict(counts.most_common())
@@ -164,6 +177,8 @@ class _Namer:
                 # The phase of a conditional gate is invisible, as its condition has been measured.
                 body = tuple(_Namer(exact=False, only_u=self._only_u).lines(step.ops))
                 lines += [If(step.conditions, body)] if body else []
+            elif isinstance(step, Nested):
+                lines.append(If(((step.bit, step.value),), tuple(self.lines(step.body)), (), step.repeats))
             else:
                 lines.append(step)
         return lines

@@ -51,7 +51,7 @@ def to_braket(listing: Listing) -> str:
 
     def renamed(line: Line) -> Line:
         if isinstance(line, If):
-            return If(line.conditions, tuple(map(renamed, line.then)), tuple(map(renamed, line.otherwise)))
+            return line._replace(then=tuple(map(renamed, line.then)), otherwise=tuple(map(renamed, line.otherwise)))
         if not isinstance(line, Named):
             return line
         if (name := "c" * len(line.controls) + line.name) not in BRAKET:
@@ -108,7 +108,7 @@ def _version3(lines: Sequence[Line], operand: str) -> list[str]:
             text.append(f"reset {operand.format(line.qubit)};")
         else:
             text += [
-                f"if ({_condition(line.conditions)}) {{",
+                f"{'while' if line.repeats else 'if'} ({_condition(line.conditions)}) {{",
                 *[f"  {inner}" for inner in _version3(line.then, operand)],
             ]
             text += (

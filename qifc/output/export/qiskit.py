@@ -6,12 +6,12 @@ from functools import cache, reduce
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy, transpile
-from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter
+from qiskit.circuit import CircuitInstruction, Gate, IfElseOp, Parameter, WhileLoopOp
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 
 from qifc.circuits.forms.circuit import Conditions, Measure, Reset
-from qifc.output.export.listing import If, Line, Listing, Named, walk
+from qifc.output.export.listing import If, Line, Listing, Named, conditioned, walk
 
 
 @cache
@@ -51,19 +51,22 @@ def _fill(circuit: QuantumCircuit, lines: Sequence[Line], qubits: list[Any], bit
         elif isinstance(line, Reset):
             circuit.reset(qubits[line.qubit])
         else:
-            inside = list(walk([line]))
-            used = [
-                qubits[q] for q in sorted({q for inner in inside if isinstance(inner, Named) for q in inner.qubits})
-            ]
+            inside = [inner for _, inner in conditioned([line])]
+            touched = {q for inner in inside for q in (inner.qubits if isinstance(inner, Named) else [inner.qubit])}
+            tests = {bit for inner in walk([line]) if isinstance(inner, If) for bit, _ in inner.conditions}
+            used = [qubits[qubit] for qubit in sorted(touched)]
             read = [
-                bits[bit]
-                for bit in sorted({bit for inner in inside if isinstance(inner, If) for bit, _ in inner.conditions})
+                bits[bit] for bit in sorted(tests.union([inner.bit for inner in inside if isinstance(inner, Measure)]))
             ]
             bodies = []
             for branch in (line.then, line.otherwise) if line.otherwise else (line.then,):
                 bodies.append(QuantumCircuit(used, read, name="branch"))
                 _fill(bodies[-1], branch, qubits, bits)
-            circuit._append(CircuitInstruction(IfElseOp(_condition(line.conditions, bits), *bodies), used, read))
+            circuit._append(
+                CircuitInstruction(
+                    (WhileLoopOp if line.repeats else IfElseOp)(_condition(line.conditions, bits), *bodies), used, read
+                )
+            )
 
 
 def _condition(conditions: Conditions, bits: Sequence[Any]) -> Any:
@@ -96,11 +99,11 @@ def _lines(circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int]) 
             lines.append(Measure(on[0], into[0]))
         elif operation.name == "reset":
             lines.append(Reset(on[0]))
-        elif operation.name == "if_else":
-            then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in operation.params)
+        elif operation.name in ("if_else", "while_loop"):
+            then, otherwise = (tuple(_lines(body, on, into)) if body else () for body in [*operation.params, None][:2])
             if then or otherwise:  # its gates may have cancelled
                 conditions = [(bits[circuit.find_bit(bit).index], value) for bit, value in tested(operation.condition)]
-                lines.append(If(tuple(conditions), then, otherwise))
+                lines.append(If(tuple(conditions), then, otherwise, operation.name == "while_loop"))
         else:
             lines.append(Named(operation.name, tuple(map(float, operation.params)), tuple(on)))
     return lines

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measure, Reset, When
+from qifc.circuits.forms.circuit import Circuit, Conditions, Instruction, Measure, Reset, When, one_by_one
 from qifc.circuits.forms.ops import Control, H, Op, Z
 
 
@@ -38,6 +38,6 @@ def _idle_qubits(circuit: Circuit) -> list[int]:
         elif isinstance(step, Measure):
             idle.discard(step.qubit)
         else:
-            idle.difference_update(*[op.wires for op in (step.ops if isinstance(step, When) else [step])])
+            idle.difference_update(*[op.wires for _, op in one_by_one([step]) if isinstance(op, Op)])
         found.append(min(idle, default=new))
     return found[::-1]

@@ -47,7 +47,10 @@ def listing_for(circuit: Circuit, target: Target, sites: Sequence[int] | None) -
         return listed(circuit), None
     if set(target.basis) == {"u", "cx"}:
         return listed(lowered(circuit), only_u=True), None
-    if target.discrete and {*target.basis, "measure", "reset", "if"} >= gate_counts(words := listed(circuit)).keys():
+    if (
+        target.discrete
+        and {*target.basis, "measure", "reset", "if", "while"} >= gate_counts(words := listed(circuit)).keys()
+    ):
         return words, None
     from qifc.output.export.basis import in_basis
 

@@ -157,4 +157,4 @@ def _zeroes(node: Node, following: Sequence[Node]) -> bool:
 def _wires(node: Node) -> Sequence[int]:
     if isinstance(node, Qif):
         return [node.control, *[wire for move in node.moves + node.environment for wire in move]]
-    return node.wires if isinstance(node, Unitary) else [] if isinstance(node, Call) else [node.wire]
+    return node.wires if isinstance(node, Unitary) else [node.wire] if isinstance(node, Fresh | Retire) else []

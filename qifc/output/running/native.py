@@ -1,10 +1,8 @@
 """A plan's circuit in the gates that its method has."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
-from qifc.circuits.forms.circuit import Instruction, When
+from qifc.circuits.forms.circuit import with_gates
 from qifc.circuits.forms.ops import IDENTITY, NOWHERE, Op, X, adjoint, phase, same, shift, spectral
 from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.circuits.target import Target
@@ -19,20 +17,8 @@ def native_listing(plan: Plan, target: Target | None) -> Listing:
         listing, _ = listing_for(plan.circuit, target, plan.sites)
         return on_first_qubits(listing, plan.sites) if plan.sites else listing
     native = _clifford if plan.method == "stabilizer" else _native
-    flat = plan.circuit.but(body=_rewritten(plan.circuit.body, native))
+    flat = plan.circuit.but(body=with_gates(plan.circuit.body, lambda op: [] if op.target == NOWHERE else native(op)))
     return listing_of(flat, only_u=plan.method != "stabilizer")
-
-
-def _rewritten(steps: Sequence[Instruction], rewrite: Callable[[Op], list[Op]]) -> list[Instruction]:
-    result: list[Instruction] = []
-    for step in steps:
-        if isinstance(step, When):
-            result.append(When(step.conditions, tuple([new for op in step.ops for new in rewrite(op)])))
-        elif not isinstance(step, Op):
-            result.append(step)
-        elif step.target != NOWHERE:
-            result += rewrite(step)
-    return result
 
 
 def _clifford(op: Op) -> list[Op]:

@@ -4,18 +4,17 @@ The constants are rough times in seconds. They only have to rank the options.
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
 from qifc.circuits.forms.ops import Op, X, preparing
-from qifc.circuits.forms.tree import Tree
+from qifc.circuits.forms.tree import Tree, has_loop
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.gates.dynamic import measured_early, recycled
 from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
-from qifc.circuits.pipeline import build, lowered, optimise
+from qifc.circuits.pipeline import Built, build, lowered, optimise
 from qifc.circuits.synthesis.isometry import synthesise
 from qifc.circuits.synthesis.literal import literal
 from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
@@ -37,6 +36,7 @@ class Plan(NamedTuple):
     circuit: Circuit
     per_shot: bool  # whether Aer runs the whole circuit again for every shot
     sites: tuple[int, ...] | None = None  # on a device
+    cut_off: int | None = None  # the bit that says that a loop has reached its last round
 
 
 class Job(NamedTuple):
@@ -53,12 +53,19 @@ class Job(NamedTuple):
 
 def choose(job: Job, limits: Limits) -> Plan:
     plans: list[Plan] = []
-    for circuit, sites in _device_forms(job) if job.noisy else zip(_simulation_forms(job), repeat(None)):
+    compiled = job.noisy or has_loop(job.tree.body)
+    for circuit, _, sites, cut_off in (
+        _device_forms(job) if compiled else (Built(form, []) for form in _simulation_forms(job))
+    ):
         methods = [job.method] if job.method else METHODS
-        plans += [plan._replace(sites=sites) for method in methods for plan in _plan(circuit, method, job)]
+        plans += [
+            plan._replace(sites=sites, cut_off=cut_off and cut_off + len(circuit.outputs))
+            for method in methods
+            for plan in _plan(circuit, method, job)
+        ]
         fitting = [plan for plan in plans if plan.memory <= limits.memory_bytes]
         # Under noise the circuit is part of the answer, so the first form that fits stands.
-        if fitting and (job.noisy or min(plan.seconds for plan in fitting) < QUICK):
+        if fitting and (compiled or min(plan.seconds for plan in fitting) < QUICK):
             break
     if fitting:
         return min(fitting, key=lambda plan: plan.seconds)
@@ -92,13 +99,13 @@ def _preparation(given: Sequence[Array]) -> list[Op]:
     return ops
 
 
-def _device_forms(job: Job) -> Iterator[tuple[Circuit, tuple[int, ...] | None]]:
+def _device_forms(job: Job) -> Iterator[Built]:
     """What `compile` would give."""
     assert job.target is not None
     may_change = job.dynamic is None and job.target.device is None
     for dynamic in (False, True) if may_change else (bool(job.dynamic),):
-        circuit, _, sites = build(job.tree, job.target._replace(dynamic=dynamic).priced(), job.settings, job.bools)
-        yield circuit.but(body=[*_preparation(job.given), *circuit.body]), sites
+        built = build(job.tree, job.target._replace(dynamic=dynamic).priced(), job.settings, job.bools)
+        yield built._replace(circuit=built.circuit.but(body=[*_preparation(job.given), *built.circuit.body]))
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:

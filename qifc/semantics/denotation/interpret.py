@@ -17,11 +17,12 @@ from qifc.language.core import terms, types
 from qifc.language.core.kets import KETS
 from qifc.language.core.types import Arrow, Type
 from qifc.language.typecheck.typing import Checked, Typing
-from qifc.semantics.denotation import diagram
+from qifc.semantics.denotation import diagram, fixpoint
 from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.contract import contract
 from qifc.semantics.denotation.diagram import COPY, MEASURE, Biproduct, Box, Cup, Discard, Step, Summand, Unitary
 from qifc.semantics.denotation.tensor import Array, Tensor
+from qifc.support.diagnostics.error import QifError
 
 Value = Any  # a leg, (), a pair of values, a Python function on values, or a Bent
 NOT = np.array([[[0, 1], [1, 0]]], dtype=complex)
@@ -87,6 +88,7 @@ class _Interpreter:
         self._allowance = allowance
         self._fresh = count()
         self._sharers: dict[int, int] = {}  # uses of a bool's leg beyond the first: it is copied only on demand
+        self._loops: dict[tuple[int, tuple[Type, ...]], Array] = {}
         self._seen: set[terms.Definition] = set()
         self._valuation: dict[tuple[terms.Definition, tuple[Type, ...]], Array | None] = {}
 
@@ -203,6 +205,8 @@ class _Interpreter:
                 return self._morphism(np.pad(term.amplitudes, (0, padding))[None, :, None], register)(())
             case terms.Conditional():
                 return self._conditional(term, frame)
+            case terms.Loop():
+                return self._loop(term, frame)
             case terms.Typed():
                 return self._term(term.body, frame)
             case terms.Adjoint():
@@ -249,9 +253,34 @@ class _Interpreter:
         steps, self.steps = self.steps, outer
         if diagram.width(diagram.hastened(steps)) > SMALL_WIDTH:
             return None
+        return self._operators(bent, steps)
+
+    def _operators(self, bent: Bent, steps: list[Step]) -> Array:
         inputs, outputs = _legs(bent.argument), _legs(bent.result)
         factor = contract(steps, outputs + inputs, self._allowance).as_factor()
         return factor.flat.T.reshape(-1, 2 ** len(outputs), 2 ** len(inputs))
+
+    def _loop(self, term: terms.Loop, frame: Frame) -> Value:
+        state = types.encoded(types.substitute(frame.typing.arguments[id(term)][0], frame.arguments))
+        try:
+            if (key := (id(term), frame.arguments)) not in self._loops:
+                self._loops[key] = self._fixed_point(term, state, frame)
+        except QifError as error:
+            error.span = error.span or term.span
+            raise
+        return self._morphism(self._loops[key], state)(_nest([self._term(variable, frame) for variable in term.state]))
+
+    def _fixed_point(self, term: terms.Loop, state: Type, frame: Frame) -> Array:
+        if len(types.wires(state)) > fixpoint.MOST_BITS:
+            raise fixpoint.too_large()
+        operators = []
+        for function, result in ((term.test, types.product([types.BOOL, state])), (term.round, state)):
+            outer, self.steps = self.steps, []
+            bent = self.bend(self._closure(function, frame), types.arrow(state, result))
+            steps, self.steps = self.steps, outer
+            operators.append(self._operators(bent, steps))
+        leave, stay = np.split(operators[0], 2, axis=1)
+        return fixpoint.least_fixed_point(stay, leave, operators[1], self._allowance)
 
     def _adjoint(self, target: terms.Unitary | terms.Reference, frame: Frame) -> Value:
         if isinstance(target, terms.Unitary):

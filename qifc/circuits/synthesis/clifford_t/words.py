@@ -6,7 +6,7 @@ from functools import cache, lru_cache, reduce
 
 import numpy as np
 
-from qifc.circuits.forms.circuit import Circuit, gathered, one_by_one
+from qifc.circuits.forms.circuit import Circuit, with_gates
 from qifc.circuits.forms.ops import IDENTITY, NOWHERE, Op, adjoint, is_diagonal, phase, rz, times
 from qifc.circuits.synthesis.clifford_t.turns import eighths, turns_of
 from qifc.circuits.synthesis.pauli.one_qubit import action, taking
@@ -42,12 +42,7 @@ def in_words(circuit: Circuit, epsilon: float | None, basis: Sequence[str]) -> C
         word, factor = spelt(op.matrix)
         return [*[Op(op.target, GATES[name]) for name in word], phase(factor)]
 
-    steps = [
-        (when, new)
-        for when, step in one_by_one(circuit.body)
-        for new in (written(step) if isinstance(step, Op) else [step])
-    ]
-    return circuit.but(body=gathered(steps))
+    return circuit.but(body=with_gates(circuit.body, written))
 
 
 def _share(angles: Sequence[float], epsilon: float | None) -> float:
