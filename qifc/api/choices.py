@@ -1,22 +1,26 @@
 """The values that options take. Importing this loads neither numpy nor Qiskit."""
 
+import os
+
 from qifc.api.frontend import LANGUAGES
 from qifc.output.export import FORMATS
 from qifc.output.running.methods import METHODS
 from qifc.output.running.noise import Noise
-from qifc.semantics.metrics import METRICS
+from qifc.semantics.metrics import SPELLINGS, known_metric
 from qifc.support import arguments
 
 __all__ = [
     "FORMATS",
     "LANGUAGES",
     "METHODS",
-    "METRICS",
     "SELF_CHECKS",
+    "SPELLINGS",
     "STAGES",
     "VIEWS",
     "Noise",
     "is_device_file",
+    "is_state_file",
+    "known_metric",
     "known_stage",
 ]
 
@@ -37,3 +41,8 @@ def known_stage(stage: object) -> str:
 def is_device_file(backend: str) -> bool:
     """Any other backend is the name of an offline device."""
     return not backend.isidentifier()
+
+
+def is_state_file(given: object) -> bool:
+    """Any other text for `--input` is kets."""
+    return isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".npy"))

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from qifc.language.core.types import BOOLS, Type
-from qifc.language.expand.defines import Defines, evaluate_defines
-from qifc.language.expand.instances import expand
+from qifc.language.expand.defines import Defines
+from qifc.language.expand.instances import expand, statics_after
 from qifc.language.expand.modules import Files, Imports
+from qifc.language.expand.values import Value
 from qifc.language.syntax.parser import parse_static
 from qifc.language.syntax.static import identifier
 from qifc.language.typecheck.infer import check
@@ -67,15 +68,29 @@ class Parsed:
     """A request whose files have been read and parsed."""
 
     def __init__(self, request: Request) -> None:
-        self._files = None
-        if request.language == "qif":
-            self._files = Files(request.source, request.path, request.limits, request.imports, request.circuits)
-            for name, value in request.defines.items():
-                if isinstance(value, str) and "load" in value:
-                    self._files.fetch(parse_static(Source(f"<-D {name}>", value)))
-            request = request._replace(imports=self._files.imports)
-        self.request = request
-        self.params = self._files.params if self._files else set()
+        self._script = None
+        if request.language != "qif":
+            from qifc.language.syntax.imperative import parse_imperative
+
+            self._script = parse_imperative(request.source)
+        params = self._script and self._script.params
+        self._files = Files(request.source, request.path, request.limits, request.imports, request.circuits, params)
+        self.request = request._replace(imports=self._files.imports)
+        self.params = self._files.params
+        if self._script and "load" in request.source.text:
+            self._files.fetch(self._script)
+        for name, value in request.defines.items():
+            self.fetch(value, f"-D {name}")
+
+    def fetch(self, expression: object, option: str) -> None:
+        """Adds the files that an expression from the command line loads to the request's."""
+        if isinstance(expression, str) and "load" in expression:
+            self._files.fetch(parse_static(Source(f"<{option}>", expression)))
+
+    def value(self, expression: str, option: str) -> Value:
+        """It may use the program's params and gates."""
+        statics = statics_after(self._files, self.declared(), self.request.limits)
+        return statics.value(parse_static(Source(f"<{option}>", expression)))
 
     @property
     def files(self) -> list[Path]:
@@ -88,21 +103,25 @@ class Parsed:
 
     def has_entry(self) -> bool:
         name = self.request.entry or "main"
-        return name in self._files.root.own if self._files else name == "main"
+        return name in self._files.root.own if self._script is None else name == "main"
+
+    def entry(self, defines: Defines) -> Front:
+        if (front := self.check(self.request.entry, defines)) is None:
+            advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
+            raise QifError("entry", "there is no `main`", help=advice)
+        return front
 
     def check(self, entry: str | None, defines: Defines) -> Front | None:
         """None if no entry is named and there is no `main`."""
         limits = self.request.limits
-        if self._files is not None:
+        if self._script is None:
             checked = expand(
                 self._files, entry, defines, limits, self.request.unroll, then=partial(check, limits=limits)
             )
             return None if checked is None else _QifFront(checked)
-        from qifc.language.syntax.imperative import parse_imperative
         from qifc.language.typecheck.scripts import check as check_script
 
-        script = check_script(parse_imperative(self.request.source), self.request.language, limits)
-        evaluate_defines(defines, set(), limits)
+        script = check_script(self._script, self.request.language, statics_after(self._files, defines, limits))
         if entry not in (None, "main"):
             raise QifError("entry", f"there is no definition `{entry}`: a .{self.request.language} file is one program")
         return _ScriptFront(script)

@@ -106,11 +106,7 @@ def checked(parsed: Parsed, *, shared_defines: bool = False) -> Program:
     """With `shared_defines`, those that name no param of this program are left for the others."""
     request = parsed.request
     with guarded(request.limits, request.source.name):
-        front = parsed.check(request.entry, parsed.declared() if shared_defines else request.defines)
-        if front is None:
-            advice = "define it, as in `def main = H |0>`, or name another definition with `--entry NAME`"
-            raise QifError("entry", "there is no `main`", help=advice)
-        return Program(request, front)
+        return Program(request, parsed.entry(parsed.declared() if shared_defines else request.defines))
 
 
 def parse(request: Request) -> Parsed:

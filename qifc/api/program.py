@@ -7,9 +7,10 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_stage
-from qifc.api.frontend import Front, Request
+from qifc.api.choices import FORMATS, METHODS, SELF_CHECKS, VIEWS, Noise, known_metric, known_stage
+from qifc.api.frontend import Front, Parsed, Request
 from qifc.language.core import types
+from qifc.language.expand.defines import Defines
 from qifc.support import arguments, host
 from qifc.support.diagnostics.error import QifError, QifWarning, plural
 from qifc.support.diagnostics.warn import warn
@@ -23,20 +24,38 @@ if TYPE_CHECKING:
     from qifc.circuits.passes.context import Settings
     from qifc.circuits.target import Target
     from qifc.output.running.result import Result
+    from qifc.output.table import Table
     from qifc.semantics.equivalence import Comparison
+    from qifc.semantics.figures.causal import Causality
+    from qifc.semantics.figures.diamond import Diamond
     from qifc.semantics.meaning import Meaning
 
 
 class Program:
     """A well-typed program. Get one from `load` or `loads`."""
 
-    def __init__(self, request: Request, front: Front) -> None:
+    def __init__(self, request: Request, front: Front | None = None) -> None:
+        """Without `front` it is checked when it is first used, so a sweep never needs the params' own values."""
         if not isinstance(request, Request):
             raise ValueError("a program comes from `qifc.load(path)` or `qifc.loads(text)`")
         self._request = request
         self._limits = request.limits
-        self._front = front
         self._trees: dict[bool, Tree] = {}
+        if front is not None:
+            self._front = front
+
+    @cached_property
+    def _parsed(self) -> Parsed:
+        with self._guard():
+            return Parsed(self._request)
+
+    @cached_property
+    def _front(self) -> Front:
+        with self._guard():
+            return self._parsed.entry(self._request.defines)
+
+    def _with(self, defines: Defines) -> Program:
+        return Program(self._request._replace(defines={**self._request.defines, **defines}))
 
     @property
     def type(self) -> types.Type:
@@ -164,7 +183,7 @@ class Program:
         shots: int = 1000,
         seed: int | None = None,
         *,
-        input: str | None = None,
+        input: Any = None,
         method: str | None = None,
         noise: Sequence[float] | None = None,
         dynamic: bool | None = None,
@@ -174,7 +193,7 @@ class Program:
         self_check: str = "auto",
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates; a `backend` has its own."""
-        from qifc.api.inputs import input_states
+        from qifc.api.inputs import input_states, read_input
         from qifc.checking.sampling import trusted_plan
         from qifc.output.running.plan import Job
         from qifc.output.running.result import decode
@@ -198,7 +217,8 @@ class Program:
                 real_loops=None if backend is None and dynamic is None else bool(dynamic) and backend is None
             )
             is_noisy, target = any(rates) or backend is not None, target._replace(rounds=self._limits.rounds)
-            job = Job(tree, input_states(input, wires), self._bools, shots, method, is_noisy, dynamic, target=target)
+            given = input_states(read_input(input, self._limits), wires)
+            job = Job(tree, given, self._bools, shots, method, is_noisy, dynamic, target=target)
             with host.one_blas_thread:
                 plan, listing = trusted_plan(job, self._self_check(self_check, measure=True))
             from qifc.output.running.aer import sample
@@ -208,13 +228,7 @@ class Program:
             if target.device is not None:
                 model = device_model(target.device, plan.sites or range(listing.qubits))
             counts = sample(plan, listing, shots, seed, model, self._limits, progress)
-            if cut := sum(
-                [
-                    count
-                    for key, count in counts.items()
-                    if plan.cut_off is not None and int(key, 16) >> plan.cut_off & 1
-                ]
-            ):
+            if cut := plan.cut_short(counts):
                 limit = self._limits.exceeded(
                     "rounds", f"{plural(cut, 'shot')} reached the last round of a loop, and count as aborted"
                 )
@@ -230,9 +244,9 @@ class Program:
                 raise
         return self._tree_for(loops=True)
 
-    def meaning(self, input: str | None = None) -> Meaning:
+    def meaning(self, input: Any = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""
-        from qifc.api.inputs import input_states
+        from qifc.api.inputs import input_states, read_input
         from qifc.semantics.denotation.allowance import Allowance
         from qifc.semantics.denotation.contract import image
         from qifc.semantics.meaning import Meaning
@@ -242,8 +256,69 @@ class Program:
             if input is None:
                 return Meaning(self.type, front.denote(allowance), front.coherent, self._limits)
             wires, result = self._signature
-            given = input_states(input, wires)
+            given = input_states(read_input(input, self._limits), wires)
             return Meaning(result, image(front.channel(allowance), given, allowance), front.coherent, self._limits)
+
+    def metric(self, name: str, input: Any = None) -> float | dict[str, float]:
+        """One exact figure, such as "capacity" or "expect:kron(X, I)"."""
+        from qifc.api.inputs import read_input
+        from qifc.api.metrics import Figures
+
+        known_metric(name)
+        with self._guard():
+            return Figures(self, read_input(input, self._limits)).of(name)
+
+    def sweep(
+        self,
+        over: Mapping[str, Any],
+        metrics: str | Sequence[str] = "probabilities",
+        input: Any = None,
+        *,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+        note: Callable[[str], None] | None = None,
+    ) -> Table:
+        """Metrics at every point of a grid. `over` gives each param its values, or the text of `--over`."""
+        from qifc.api.inputs import read_input
+        from qifc.api.sweep import parse_axes, tabulate
+
+        names = [metrics] if isinstance(metrics, str) else metrics
+        if not isinstance(names, Sequence) or not names:
+            raise arguments.refused("metrics", "a metric, or a list of them", metrics)
+        return tabulate(
+            self,
+            parse_axes(arguments.named(over, "over"), self._limits),
+            names,
+            read_input(input, self._limits),
+            jobs=arguments.whole(jobs, "jobs", 1),
+            scheduler=None if scheduler is None else arguments.text(scheduler, "scheduler"),
+            progress=arguments.callback(progress, "progress"),
+            note=arguments.callback(note, "note"),
+        )
+
+    def causal(self) -> Causality:
+        """Whether the process with the entry's two slots is causally separable, and if not how robustly."""
+        from qifc.semantics.figures.causal import causality, systems_of
+
+        with self._guard():
+            systems = systems_of(self.type)
+            return causality(self.meaning(), systems)
+
+    def diamond(self, other: Program) -> Diamond:
+        """The diamond norm of the difference, and the best chance of telling the two apart."""
+        from qifc.semantics.figures.diamond import diamond
+
+        with self._guard():
+            return diamond(*self._meanings_with(other))
+
+    def _meanings_with(self, other: Program) -> tuple[Meaning, Meaning]:
+        from qifc.semantics.equivalence import require_same_type
+
+        if not isinstance(other, Program):
+            raise arguments.refused("other", "a program from `qifc.load` or `qifc.loads`", other)
+        require_same_type(self.type, other.type)
+        return self.meaning(), other.meaning()
 
     def verify(self, *, format: str = "qasm3", **options: Any) -> Verdict:
         """Compiles with the keywords of `compile`, exports, reads that back, and compares it with the meaning."""
@@ -257,14 +332,11 @@ class Program:
 
     def equiv(self, other: Program, *, up_to_phase: bool = False) -> Comparison:
         """Whether any program can tell the two apart."""
-        from qifc.semantics.equivalence import compare, require_same_type
+        from qifc.semantics.equivalence import compare
 
-        if not isinstance(other, Program):
-            raise arguments.refused("other", "a program from `qifc.load` or `qifc.loads`", other)
         up_to_phase = arguments.flag(up_to_phase, "up_to_phase")
         with self._guard():
-            require_same_type(self.type, other.type)
-            return compare(self.meaning(), other.meaning(), up_to_phase)
+            return compare(*self._meanings_with(other), up_to_phase)
 
     def draw(self, output: str = "text", *, view: str = "circuit", **options: Any) -> Any:
         """Qiskit's text drawing, or with "mpl" a matplotlib figure. The keywords are those of `compile`."""

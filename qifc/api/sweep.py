@@ -1,75 +1,102 @@
-"""Exact figures over a range of one param, or a grid of two."""
+"""Exact figures over a grid of values of params."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import product
-from math import prod
-from typing import NamedTuple
+from itertools import islice, product
+from math import isfinite, prod
+from numbers import Real
+from typing import Any, NamedTuple
 
-from qifc.api.frontend import Parsed, Request
-from qifc.api.loading import open_program
+from qifc.api.frontend import Request
+from qifc.api.inputs import Given
+from qifc.api.metrics import Figures
+from qifc.api.program import Program
 from qifc.language.core.origin import show_value
-from qifc.language.core.wires import spelt
 from qifc.language.expand.arithmetic import StaticFault, real
 from qifc.language.expand.defines import evaluate_defines, static_value
+from qifc.language.expand.values import is_list
 from qifc.language.syntax.static import identifier
-from qifc.output.table import Axes, Row, Table
-from qifc.semantics.metrics import METRICS, figures
+from qifc.output.table import Axes, Row, Table, columns, plotted
+from qifc.semantics.metrics import METRICS, known_metric
+from qifc.support.arguments import refused
 from qifc.support.diagnostics.error import Note, QifError, QifWarning, plural
 from qifc.support.diagnostics.warn import warn, warnings_to
 from qifc.support.executors import run_all
 from qifc.support.limits import Limits
 
+__all__ = ["parse_axes", "plotted", "tabulate"]
+
 POINT_SHARE = 4  # a sweep may have this fraction of the size limit in points
 
 
-def parse_axes(ranges: Sequence[str], limits: Limits) -> Axes:
-    """Reads `NAME=START:STOP:COUNT`. A wrong form raises ValueError."""
-    parsed = {}
-    for text in ranges:
-        name, _, rest = text.partition("=")
-        *ends, count = rest.split(":")
-        if len(ends) != 2 or not count.strip().isdecimal() or int(count) < 1:
-            raise ValueError(f"`{text}` is not NAME=START:STOP:COUNT with a positive COUNT, as in p=0:1:11")
-        try:
+def parse_axes(over: Mapping[str, Any], limits: Limits) -> Axes:
+    """Each param has numbers, or the text of a range or a list. A wrong form raises ValueError."""
+    axes: Axes = {}
+    for given, values in over.items():
+        name, room = identifier(given.strip()), limits.size // POINT_SHARE // prod(map(len, axes.values()))
+        points = _parsed(name, values, limits) if isinstance(values, str) else _numbers(name, values)
+        if name in axes:
+            raise ValueError(f"`{name}` is swept twice")
+        axes[name] = list(islice(points, room + 1))
+        if len(axes[name]) > room:
+            raise limits.exceeded("size", "the sweep has too many points")
+    if not axes or not all(axes.values()):
+        raise ValueError("a sweep needs a param, and at least one value of each")
+    return axes
+
+
+def _numbers(name: str, values: Any) -> Iterator[float]:
+    for value in values if isinstance(values, Iterable) else [values]:
+        if not isinstance(value, Real) or not isfinite(value):
+            raise refused(f"over[{name!r}]", 'real numbers, or a text such as "0:1:11"', value)
+        yield float(value)
+
+
+def _parsed(name: str, text: str, limits: Limits) -> Iterator[float]:
+    *ends, count = text.split(":")
+    if not text.strip() or (ends and (len(ends) != 2 or not count.strip().isdecimal() or int(count) < 1)):
+        message = f"`{name}={text}` is not NAME=START:STOP:COUNT with a positive COUNT, as in p=0:1:11"
+        raise ValueError(f"{message}, or a list, as in p=1,2,5")
+    try:
+        if ends:
             start, stop = (real(static_value(end, f"--over {name}", limits), "the end of a range") for end in ends)
-        except (QifError, StaticFault) as error:
-            raise ValueError(error.message) from None
-        parsed[identifier(name.strip())] = start, stop, int(count)
-    if not 1 <= len(parsed) == len(ranges) <= 2:
-        raise ValueError("sweep over one param, or over two different ones")
-    if prod(count for _, _, count in parsed.values()) * POINT_SHARE > limits.size:
-        raise limits.exceeded("size", "the sweep has too many points")
-    return {name: _spaced(*bounds) for name, bounds in parsed.items()}
+            return _spaced(start, stop, int(count))
+        values: Any = static_value(text if text.lstrip()[0] == "[" else f"[{text}]", f"--over {name}", limits)
+        return iter([float(real(value, "a point")) for value in (values if is_list(values) else [values])])
+    except (QifError, StaticFault) as error:
+        raise ValueError(error.message) from None
 
 
-def _spaced(start: float, stop: float, count: int) -> list[float]:
+def _spaced(start: float, stop: float, count: int) -> Iterator[float]:
     """Both ends exactly, and between them 0.3 rather than 0.30000000000000004."""
-    inner = [float(f"{(start * (count - 1 - k) + stop * k) / (count - 1):.15g}") for k in range(1, count - 1)]
-    return [start, *inner, stop][:count]
+    yield start
+    for k in range(1, count):
+        yield stop if k == count - 1 else float(f"{(start * (count - 1 - k) + stop * k) / (count - 1):.15g}")
 
 
 def tabulate(
-    parsed: Parsed,
+    program: Program,
     axes: Axes,
     metrics: Sequence[str],
-    kets: str | None,
+    given: Given,
     *,
     jobs: int,
     scheduler: str | None,
     progress: Callable[[int, int], None],
     note: Callable[[str], None],
-) -> tuple[Table, list[QifError]]:
-    """The table, and one error for each reason why cells of it are empty."""
-    request, grid = parsed.request, [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    evaluate_defines(request.defines, parsed.params, request.limits)
-    evaluate_defines(grid[0], parsed.params, request.limits, "--over")
-    units = {name: METRICS[name].unit for name in metrics}
+) -> Table:
+    parsed, grid = program._parsed, [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    for metric in metrics:
+        parsed.fetch(known_metric(metric)[1], "--metric")
+    evaluate_defines(dict.fromkeys(parsed.request.defines, 0), parsed.params, program._limits)
+    evaluate_defines(grid[0], parsed.params, program._limits, "--over")
+    units = {metric: METRICS[known_metric(metric)[0]].unit for metric in metrics}
     rows: list[Row] = []
     alike: dict[str, list[QifError]] = {}
     warned: set[object] = set()
     progress(0, len(grid))
-    work = partial(measure, request, list(units), kets)
+    work = partial(measure, parsed.request, list(units), given)
     for row, error, warnings in run_all(work, grid, _failed, jobs, scheduler=scheduler, note=note):
         rows.append(row)
         if error is not None:
@@ -84,7 +111,7 @@ def tabulate(
         raise errors[0]
     for first, *others in alike.values():
         first.notes += [Note(f"and at {plural(len(others), 'more point')}")] if others else []
-    return Table(axes, units, rows), errors
+    return Table(axes, units, rows, errors)
 
 
 class Measured(NamedTuple):
@@ -98,24 +125,25 @@ def _failed(point: dict[str, float], error: QifError) -> Measured:
     return Measured({}, error)
 
 
-def measure(request: Request, metrics: Sequence[str], kets: str | None, point: dict[str, float]) -> Measured:
+def measure(request: Request, metrics: Sequence[str], given: Given, point: dict[str, float]) -> Measured:
     row: Row = {}
+    errors: list[QifError] = []
     warnings: list[QifWarning] = []
-    try:
-        with warnings_to(warnings.append):
-            program = open_program(request._replace(defines={**request.defines, **point}))
-        inputs = program._signature[0]
-        meanings = {}
-        for metric in sorted(metrics, key=lambda metric: metric != "success"):
-            of_state = not METRICS[metric].of_channel
-            if not (of_state or inputs):
-                advice = "give the entry an argument, as in `def main(y) = …`"
-                raise QifError(
-                    "metric", f"`{metric}` is a figure of a channel, and the entry has no inputs", help=advice
-                )
-            if of_state not in meanings:
-                meanings[of_state] = program.meaning((kets or spelt([0] * len(inputs), inputs)) if of_state else None)
-            row |= figures(metric, meanings[of_state])
-    except QifError as error:
-        return _failed(point, error.about(request.source.name))._replace(row=row, warnings=warnings)
+    with warnings_to(warnings.append):
+        program = Program(request)._with(point)
+        with _noted(errors), program._guard():
+            figures = Figures(program, given)
+            for metric in metrics:
+                with _noted(errors), program._guard():
+                    row |= columns(metric, figures.of(metric))
+    if errors:
+        return _failed(point, errors[0].about(request.source.name))._replace(row=row, warnings=warnings)
     return Measured(row, None, warnings)
+
+
+@contextmanager
+def _noted(errors: list[QifError]) -> Iterator[None]:
+    try:
+        yield
+    except QifError as error:
+        errors.append(error)

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from qifc.cli.commands.causal import causal
 from qifc.cli.commands.check import check
 from qifc.cli.commands.compile import compile_
 from qifc.cli.commands.draw import draw
@@ -46,7 +47,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[check, compile_, run, evaluate, verify, equiv, draw, sweep],
+    commands=[check, compile_, run, evaluate, verify, equiv, draw, sweep, causal],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(VERSION, prog_name="qifc", message="%(prog)s %(version)s")

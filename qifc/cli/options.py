@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS, is_device_file
+from qifc.api.choices import FORMATS, LANGUAGES, SELF_CHECKS, SPELLINGS, is_device_file, is_state_file, known_metric
 from qifc.api.loading import Reading
 from qifc.api.pictures import Picture
 from qifc.cli.terminal import MESSAGE_FORMATS, report
@@ -51,6 +51,15 @@ def _epsilon(context: click.Context, option: click.Parameter, value: float | Non
         return None if value is None else arguments.positive(value, "E")
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
+
+
+def _metrics(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+    try:
+        for metric in given:
+            known_metric(metric)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    return given
 
 
 def _stacked(command: Command, *options: Callable[[Command], Command]) -> Command:
@@ -111,6 +120,10 @@ def device_files(options: Mapping[str, Any]) -> list[Path]:
     """They are inputs too, which no output may replace."""
     backend = options["backend"]
     return [Path(backend)] if backend is not None and is_device_file(backend) else []
+
+
+def state_files(given: str | None) -> list[Path]:
+    return [Path(given)] if given is not None and is_state_file(given) else []
 
 
 def compile_options(command: Command) -> Command:
@@ -176,6 +189,9 @@ self_check_option = click.option(
     help="Compare the circuit with the exact meaning; auto does so as far as is quick.",
 )
 input_option = click.option(
-    "--input", "kets", metavar="KETS", help="One of 0 1 + -, or a qudit's level, for each input wire."
+    "--input", "given", metavar="KETS|FILE.npy", help="One of 0 1 + - or a level for each input wire, or a whole state."
+)
+metric_option = click.option(
+    "--metric", "metrics", metavar="M", multiple=True, callback=_metrics, help=f"One of {', '.join(SPELLINGS)}."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,8 +1,10 @@
 """Where a command's results go: never over an input."""
 
+import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from qifc.api.loading import STDIO
 from qifc.cli.saving import save
@@ -33,3 +35,10 @@ def write(path: Path, data: bytes, inputs: Iterable[Path], *, make_folders: bool
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise QifError("io", f"cannot write `{path}`: {reason.lower()}", file=str(path)) from None
+
+
+def write_array(path: Path, array: Any, inputs: Iterable[Path]) -> None:
+    import numpy as np
+
+    np.save(buffer := io.BytesIO(), array)
+    write(path, buffer.getvalue(), inputs)

@@ -1,7 +1,7 @@
 """Checks the arguments of the public functions. Each gives the value to use, or raises `ValueError`."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from math import inf, nan
 from numbers import Integral, Real
 from pathlib import Path
@@ -47,6 +47,12 @@ def positive(value: Any, name: str) -> float:
     if not 0 < number < inf:
         raise refused(name, "a number above 0", value)
     return float(number)
+
+
+def callback(value: Any, name: str) -> Callable[..., None]:
+    if not (value is None or callable(value)):
+        raise refused(name, "a function", value)
+    return value or (lambda *_: None)
 
 
 def path(value: Any, name: str) -> Path:

@@ -24,6 +24,9 @@ def calls(path):
     ]
     yield program.emit, {"stage": "ir"}
     yield program.equiv, {"other": program}
+    yield program.diamond, {"other": program}
+    yield program.metric, {"name": "purity"}
+    yield program.sweep, {"over": {"p": [0]}}
     yield compiled.qasm, {}
     yield compiled.export, {"format": "qpy"}
     yield compiled.results, {"counts": {}}
@@ -37,7 +40,7 @@ def test_every_parameter_of_every_function(write):
                 with suppress(ValueError):
                     function(**{**needed, name: value})
                     accepted.append((name, value))
-    assert sorted(accepted, key=str) == [("counts", {1: 2}), ("progress", print)]
+    assert sorted([name for name, _ in accepted]) == ["counts", *["input"] * 4, "note", "progress", "progress"]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,7 @@ def test_every_parameter_of_every_function(write):
         lambda program: program.compile(max_qubits=-1),
         lambda program: program.compile(backend=5),
         lambda program: program.verify(dynamic="yes"),
-        lambda program: program.meaning(input=np.array([0.6, 0.8])),
+        lambda program: program.meaning(input={0.6, 0.8}),
         lambda program: program.equiv(TEXT),
         lambda program: program.compile().results({"01": 0.5, "00": 0.5}),
         lambda program: program.compile().results({"01": -1}),

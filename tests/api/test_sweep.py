@@ -72,7 +72,7 @@ def test_point_that_always_aborts_keeps_its_success(cli, write):
         (["--over", "p=0:1"], 2, "START:STOP:COUNT"),
         (["--over", "p=0:1:0"], 2, "positive"),
         (["--over", "p=0:0,5:3"], 2, "comma"),
-        (["--over", "p=0:1:2", "--over", "p=0:1:2"], 2, "two different"),
+        (["--over", "p=0:1:2", "--over", "p=0:1:2"], 2, "swept twice"),
         (["--over", "p=0:1:999999999999"], 1, "too many points"),
         (["--over", "p=0:1:2", "--metric", "fidelity"], 1, "as many outputs"),
         (["--over", "p=0:1:2", "--metric", "holevo", "--entry", "control"], 1, "no inputs"),
@@ -119,3 +119,35 @@ def test_ctrl_c_leaves_no_file_and_no_worker(process, write, tmp_path, started, 
     assert (sweep.communicate(timeout=60)[1], sweep.returncode) == (b"interrupted\n", 130)
     assert psutil.wait_procs(workers, timeout=10)[1] == []
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_lists_and_three_params(cli, write):
+    path = write("a.qif", "param a = 9 param b = 9 param c = 9 def main = coin[a * b * c]")
+    over = ("--over", "a=1,atan2(0, 1),1/2", "--over", "b=0.5:1:2", "--over")
+    assert table(cli, path, *over, "c=0.5")["P(1)"] == pytest.approx([0.25, 0.5, 0, 0, 0.125, 0.25])
+    cli("sweep", path, *over, "c=0.5", "--plot", "a.png")
+    assert "two params" in cli("sweep", path, *over, "c=0,1", "--plot", "a.png", status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["a.vac", "a.qgcl"])
+def test_scripts_have_params(cli, write, name):
+    path = write(name, "param t = 1; param twice = 2 * t\nqubits param; RY[twice](param);")
+    columns = table(cli, path, "--over", "t=0,pi/4", "--metric", "expect:Z", "--metric", "qfi:t")
+    assert (columns["expect:Z"], columns["qfi:t"]) == (pytest.approx([1, 0]), pytest.approx([4, 4]))
+
+
+def test_a_heading_cannot_become_a_formula(cli):
+    metric = 'expect:-kron(X, I) // ;=1+1\t=2 "'
+    text = cli("sweep", NOISE, "--over", "p=1", "--metric", metric, "--metric", "qfi:p", "-o", "-").stdout
+    assert text.startswith('p,"expect:-kron') and next(csv.reader(io.StringIO(text))) == ["p", metric, "qfi:p"]
+
+
+def test_sweep_from_python():
+    import qifc
+
+    found = qifc.load(NOISE).sweep({"p": np.array([0, 1, 2])}, ["holevo", "success"])
+    assert found["p"] == [0, 1, 2] and found["holevo"] == pytest.approx([1, 0.048795, np.nan], abs=5e-7, nan_ok=True)
+    assert [error.code for error in found.errors] == ["static"]
+    for over in ({}, {"p": []}, {"p": [1j]}, {"p": "0:1"}, 3):
+        with pytest.raises(ValueError, match=r"sweep|over|COUNT"):
+            qifc.load(NOISE).sweep(over)

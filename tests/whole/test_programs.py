@@ -8,7 +8,7 @@ import pytest
 from oracle import PROGRAMS, assert_close, choi
 
 import qifc
-from qifc.semantics.metrics import figures
+from qifc.semantics.metrics import figure
 
 IDENTITY = choi([np.eye(2)])
 
@@ -23,7 +23,7 @@ def digits(value):
 
 
 def holevo(name, **defines):
-    return figures("holevo", meaning(name, **defines))["holevo"]
+    return figure("holevo", meaning(name, **defines))
 
 
 def test_verify_passes(cli):
@@ -117,7 +117,7 @@ def test_qudit_noise(d, bits):
 def test_all_orders(n, bits):
     found = meaning("all_orders", N=n)
     assert_close(found.matrix, choi(in_orders(erasing(2), list(permutations(range(n))))))
-    assert figures("holevo", found)["holevo"] == digits(bits)
+    assert figure("holevo", found) == digits(bits)
 
 
 @pytest.mark.parametrize("secret", range(6))

@@ -22,8 +22,9 @@ class _Equiv(click.Command):
 @click.command(cls=_Equiv)
 @click.argument("terms", metavar="A B", nargs=2)
 @click.option("--up-to-phase", is_flag=True, help="Accept pure terms that differ by a global phase.")
+@click.option("--diamond", is_flag=True, help="Also print the diamond norm of the difference.")
 @reading_options
-def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
+def equiv(terms: tuple[str, str], up_to_phase: bool, diamond: bool, reading: Reading) -> int:
     """Decide whether any program can tell two terms apart. Each is FILE or FILE:NAME."""
     requests: dict[str, Request] = {}  # so that standard input is read once
     sides = []
@@ -38,5 +39,8 @@ def equiv(terms: tuple[str, str], up_to_phase: bool, reading: Reading) -> int:
     first, second = (checked(side, shared_defines=True) for side in sides)
     with abruptly():
         comparison = first.equiv(second, up_to_phase=up_to_phase)
+        distance = first.diamond(second) if diamond else None
     say(comparison)
+    if distance is not None:
+        say(distance)
     return 0 if comparison else 3

@@ -1,13 +1,14 @@
 """`qifc eval`"""
 
-import io
 import json
+from collections.abc import Sequence
 from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
+from qifc.api.choices import known_metric
 from qifc.api.loading import STDIO, Reading, checked, parse
 from qifc.cli import outputs
 from qifc.cli.options import (
@@ -15,7 +16,9 @@ from qifc.cli.options import (
     PATH,
     input_option,
     json_option,
+    metric_option,
     reading_options,
+    state_files,
 )
 from qifc.cli.terminal import abruptly, say, standard_output
 from qifc.support.limits import guarded
@@ -23,35 +26,50 @@ from qifc.support.limits import guarded
 if TYPE_CHECKING:
     from qifc.api.results import Meaning
 
+Figures = dict[str, float | dict[str, float]]
 MATRIX_ROWS = 4096  # with more, the matrix is given as Kraus operators
 
 
 @click.command("eval")
 @click.argument("file", type=PATH)
 @input_option
+@metric_option
 @json_option
 @click.option("-o", "--output", type=OUTPUT, metavar="FILE.npy", help="Save the matrix for numpy.")
 @reading_options
-def evaluate(file: Path, kets: str | None, as_json: bool, output: Path | None, reading: Reading) -> None:
-    """Print the exact meaning of a program."""
+def evaluate(
+    file: Path, given: str | None, metrics: Sequence[str], as_json: bool, output: Path | None, reading: Reading
+) -> None:
+    """Print the exact meaning of a program, or figures of it."""
     parsed = parse(reading.request(file))
-    program = checked(parsed)
+    for metric in metrics:
+        parsed.fetch(known_metric(metric)[1], "--metric")
+    program, inputs = checked(parsed), [*parsed.files, *state_files(given)]
     if output is not None:
-        outputs.refuse_inputs(output, parsed.files)
+        outputs.refuse_inputs(output, inputs)
     with abruptly(), guarded(reading.limits, parsed.request.source.name):
-        meaning = program.meaning(kets)
+        figures = {metric: program.metric(metric, given) for metric in metrics}
+        if figures and not as_json and output is None:
+            return say(_listed(figures))
+        meaning = program.meaning(given)
         array = _array(meaning, required=output is not None) if as_json or output else None
-        text = None if as_json or output == STDIO else str(meaning)
+        text = None if as_json or output == STDIO else _listed(figures) or str(meaning)
     if output is not None and array is not None:
-        import numpy as np
-
-        np.save(buffer := io.BytesIO(), array)
-        outputs.write(output, buffer.getvalue(), parsed.files)
+        outputs.write_array(output, array, inputs)
     if as_json:
         with standard_output() as stream:
-            _print_json(meaning, array, stream)
+            _print_json(meaning, array, figures, stream)
     elif text is not None:
         say(text)
+    return None
+
+
+def _listed(figures: Figures) -> str:
+    lines = []
+    for metric, figure in figures.items():
+        values = {f"P({name})": p for name, p in figure.items()} if isinstance(figure, dict) else {metric: figure}
+        lines += [f"{name}: {value:z.6f}" for name, value in values.items()]
+    return "\n".join(lines)
 
 
 def _array(meaning: "Meaning", required: bool) -> Any:
@@ -70,7 +88,7 @@ def _array(meaning: "Meaning", required: bool) -> Any:
     return meaning.kraus
 
 
-def _print_json(meaning: "Meaning", array: Any, stream: TextIO) -> None:
+def _print_json(meaning: "Meaning", array: Any, figures: Figures, stream: TextIO) -> None:
     """Row by row, as a matrix takes many times its size as Python lists."""
 
     def write_matrix(matrix: Any) -> None:
@@ -82,6 +100,8 @@ def _print_json(meaning: "Meaning", array: Any, stream: TextIO) -> None:
     fields: dict[str, object] = {"type": str(meaning.type), "wires": meaning.wires}
     if meaning.kind == "state":
         fields |= {"success": meaning.success, "probabilities": meaning.probabilities}
+    if figures:
+        fields["metrics"] = figures
     if array is None:
         say(json.dumps(fields))
         return

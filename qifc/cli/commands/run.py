@@ -19,6 +19,7 @@ from qifc.cli.options import (
     picture_of,
     reading_options,
     self_check_option,
+    state_files,
 )
 from qifc.cli.terminal import abruptly, progress_bar, say
 
@@ -47,7 +48,7 @@ def _noise(context: click.Context, option: click.Parameter, text: str | None) ->
 @reading_options
 def run(
     file: Path,
-    kets: str | None,
+    given: str | None,
     as_json: bool,
     plot: Path | None,
     reading: Reading,
@@ -61,10 +62,12 @@ def run(
     parsed = parse(reading.request(file))
     program = checked(parsed)
     with abruptly(), progress_bar("shots") as progress:
-        result = program.run(shots, input=kets, progress=progress, **options)
+        result = program.run(shots, input=given, progress=progress, **options)
     fields = {"type": str(result.type), "shots": result.shots, "aborted": result.aborted, "counts": result.counts}
     say(json.dumps(fields) if as_json else result)
     if picture:
         outputs.write(
-            picture.path, picture.of_counts(result, parsed.request.source.name), [*parsed.files, *device_files(options)]
+            picture.path,
+            picture.of_counts(result, parsed.request.source.name),
+            [*parsed.files, *device_files(options), *state_files(given)],
         )

@@ -32,18 +32,24 @@ def show_value(value: object) -> str:
 
 def traced(error: QifError, origin: Origin | None) -> QifError:
     """Adds the chain of instances and loops. A fault inside the prelude is shown at the user's call."""
-    notes = []
+    steps = []
     while origin is not None:
         if error.span is not None and error.span.source.builtin and not origin.loop:
             error.span = origin.span
             if not origin.span.source.builtin:
                 error.message = f"in `{label(origin.name, origin.values)}`: {error.message}"
-        elif origin.loop:
-            notes.append(Note(f"when `{origin.name}` is {origin.values[0]} in this loop", origin.span))
         else:
-            notes.append(Note(f"in `{label(origin.name, origin.values)}`, called here", origin.span))
+            steps.append(origin)
         origin = origin.parent
-    if len(notes) > 2 * SHOWN + 1:
-        notes[SHOWN:-SHOWN] = [Note(f"and {len(notes) - 2 * SHOWN:,} more levels")]
-    error.notes += notes
+    if len(steps) > 2 * SHOWN + 1:
+        skipped = Note(f"and {len(steps) - 2 * SHOWN:,} more levels")
+        error.notes += [*map(_note, steps[:SHOWN]), skipped, *map(_note, steps[-SHOWN:])]
+    else:
+        error.notes += map(_note, steps)
     return error
+
+
+def _note(step: Origin) -> Note:
+    if step.loop:
+        return Note(f"when `{step.name}` is {step.values[0]} in this loop", step.span)
+    return Note(f"in `{label(step.name, step.values)}`, called here", step.span)

@@ -1,5 +1,6 @@
 """Instantiates a program's items, once for each list of static arguments."""
 
+import sys
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, TypeVar
@@ -18,9 +19,9 @@ from qifc.language.expand.scopes import Item
 from qifc.language.expand.static import Budget, Evaluator, Surroundings, located, wrong_count
 from qifc.language.expand.values import Callee, Value, key_of
 from qifc.language.syntax import tree
-from qifc.language.syntax.static import identifier
+from qifc.language.syntax.static import Number, identifier
 from qifc.support.diagnostics.error import QifError, QifWarning, did_you_mean
-from qifc.support.diagnostics.source import Span
+from qifc.support.diagnostics.source import Source, Span
 from qifc.support.diagnostics.warn import warn
 from qifc.support.limits import Limits
 
@@ -54,6 +55,17 @@ def expand(
         return result
     # The loops were checked as loops first, so `--unroll` changes no diagnostic.
     return then(Instances(files, values, limits, warned, pack=instances.pack, unroll=unroll).module(entry))
+
+
+def statics_after(files: Files, defines: Defines, limits: Limits) -> Evaluator:
+    """For expressions that see every param and gate of a file, as if they stood at its end."""
+    values = evaluate_defines(defines, files.params, limits, data=files.data)
+    instances = Instances(files, values, limits, set(), pack=False)
+    for item in files.items:
+        if isinstance(item.syntax, tree.Param):
+            instances.param(item)
+    nowhere = Span(Source("", ""), 0, 0)
+    return instances.evaluator(Item(tree.Param("", Number(0, nowhere), nowhere), files.root, sys.maxsize))
 
 
 def _entry(files: Files, entry: str | None) -> Item | None:
@@ -113,7 +125,7 @@ class Instances(Budget):
     def param(self, item: Item) -> None:
         assert isinstance(item.syntax, tree.Param)
         given = self._defines.get(item.syntax.name)
-        self.params[item] = self._evaluator(item).value(item.syntax.value) if given is None else given
+        self.params[item] = self.evaluator(item).value(item.syntax.value) if given is None else given
 
     def reference(self, item: Item, values: tuple[Value, ...], span: Span, origin: Origin | None) -> terms.Definition:
         name = item.syntax.name
@@ -146,7 +158,7 @@ class Instances(Budget):
     def _expanded(
         self, item: Item, values: tuple[Value, ...], origin: Origin | None, *, pack: bool
     ) -> tuple[terms.Term, BodyExpander]:
-        statics = self._evaluator(item)
+        statics = self.evaluator(item)
         statics.bound.update(zip(item.formals, values, strict=True))
         body = BodyExpander(self, item, statics, origin, pack=pack)
         try:
@@ -178,7 +190,7 @@ class Instances(Budget):
         if len(self._done) >= self.limits.instances:
             raise self.limits.exceeded("instances", "the program instantiates too many definitions", span)
 
-    def _evaluator(self, user: Item) -> Evaluator:
+    def evaluator(self, user: Item) -> Evaluator:
         return Evaluator(_Sight(self, user))
 
     def _matrix(self, item: Item, body: BodyExpander, statics: Evaluator) -> terms.Term:

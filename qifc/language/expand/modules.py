@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -62,9 +62,15 @@ class Files:
     """
 
     def __init__(
-        self, source: Source, path: Path | None, limits: Limits, imports: Imports, circuits: Mapping[str, str]
+        self,
+        source: Source,
+        path: Path | None,
+        limits: Limits,
+        imports: Imports,
+        circuits: Mapping[str, str],
+        items: Sequence[tree.Item] | None = None,
     ) -> None:
-        """`circuits` has the Qif text of each circuit that is given from Python."""
+        """`circuits` has the Qif text of each circuit from Python. `items` are the source's, if it is parsed."""
         self.imports = dict(imports)
         self.items: list[Item] = []
         self._limits = limits
@@ -74,7 +80,7 @@ class Files:
         self.root = Scope(prelude())
         for name, text in circuits.items():
             self.root.history[name] = [(-1, _circuit(name, text, Span(source, 0, 0), -1))]
-        self._load(source, path.parent if path else Path(), self.root)
+        self._load(source, path.parent if path else Path(), self.root, parse_qif(source) if items is None else items)
 
     @property
     def params(self) -> set[str]:
@@ -101,10 +107,10 @@ class Files:
             self.imports[path] = os.path.realpath(path), data
         return self.imports[path][1]
 
-    def _load(self, source: Source, folder: Path, scope: Scope) -> Scope:
-        self._folders[source], items = folder, parse_qif(source)
+    def _load(self, source: Source, folder: Path, scope: Scope, items: Sequence[tree.Item]) -> Scope:
+        self._folders[source] = folder
         if "load" in source.text:
-            self.fetch(items)
+            self.fetch(tuple(items))
         for position, syntax in enumerate(items):
             if isinstance(syntax, tree.Library):
                 scope.include(self._library(syntax), position)
@@ -164,7 +170,8 @@ class Files:
         if key not in self._scopes:
             self._open[key] = str(path)
             try:
-                self._scopes[key] = self._load(from_bytes(data, str(path), self._limits), path.parent, Scope(prelude()))
+                source = from_bytes(data, str(path), self._limits)
+                self._scopes[key] = self._load(source, path.parent, Scope(prelude()), parse_qif(source))
             except QifError as error:
                 raise _in_import(error, syntax) from None
             del self._open[key]

@@ -263,8 +263,3 @@ def _size(node: object) -> int:
     if not isinstance(node, tuple) or isinstance(node, Span):
         return 0
     return 1 + sum([_size(part) for part in node])
-
-
-def closed(limits: Limits) -> Evaluator:
-    """For where no param is in scope, as on the command line."""
-    return Evaluator(Surroundings(Budget(limits)))

@@ -8,6 +8,7 @@ from qifc.language.syntax.advice import shared_advice
 from qifc.language.syntax.failure import Fault
 from qifc.language.syntax.parser import HERE, Parser
 from qifc.language.syntax.static import Children, Static, StaticBuilder, identifier
+from qifc.language.syntax.tree import Param
 from qifc.support.diagnostics.source import Source, Span
 
 
@@ -43,6 +44,7 @@ class Conditional(NamedTuple):
 
 
 class File(NamedTuple):
+    params: tuple[Param, ...]
     qubits: tuple[Word, ...]
     coefficients: Word | None
     commands: tuple[Command, ...]
@@ -56,7 +58,13 @@ class _Builder(StaticBuilder):
         return Word(identifier(children[position]), self.span(children[position]))
 
     def file(self, children: Children) -> File:
-        return File(children[0], children[1], tuple(children[2:]))
+        return File(children[0], children[1], children[2], tuple(children[3:]))
+
+    def params(self, children: Children) -> tuple[Param, ...]:
+        return tuple(children)
+
+    def param(self, children: Children) -> Param:
+        return Param(identifier(children[0]), children[1], self.span(children[0]))
 
     def coefficients(self, children: Children) -> Word:
         return Word(str(children[1]), self.span(children[0], children[1]))

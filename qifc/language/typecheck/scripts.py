@@ -7,14 +7,13 @@ from math import hypot, prod
 from qifc.language.core import commands
 from qifc.language.core.gates import QUBITS
 from qifc.language.expand.arithmetic import EXACT, ROUNDED
-from qifc.language.expand.static import builtin_gate, closed
+from qifc.language.expand.static import Evaluator, builtin_gate
 from qifc.language.expand.unknown import ALIASES
 from qifc.language.expand.values import NUMBERS
 from qifc.language.syntax import imperative as syntax
 from qifc.support.diagnostics.error import Note, QifError, QifWarning, did_you_mean, plural
 from qifc.support.diagnostics.source import Span
 from qifc.support.diagnostics.warn import warn
-from qifc.support.limits import Limits
 
 OWNERS = {"new": "vac", "discard": "vac", "abort": "qgcl", "with": "qgcl", "coefficients": "qgcl"}
 WHY = {
@@ -24,8 +23,8 @@ WHY = {
 LISTED = 16
 
 
-def check(file: syntax.File, language: str, limits: Limits) -> commands.Script:
-    checker = _Checker(language, limits)
+def check(file: syntax.File, language: str, statics: Evaluator) -> commands.Script:
+    checker = _Checker(language, statics)
     for word in file.qubits:
         checker.create(word)
     semantics: commands.Semantics = "vacuum" if language == "vac" else "canonical"
@@ -38,12 +37,12 @@ def check(file: syntax.File, language: str, limits: Limits) -> commands.Script:
 
 
 class _Checker:
-    def __init__(self, language: str, limits: Limits) -> None:
+    def __init__(self, language: str, statics: Evaluator) -> None:
         self.alive: dict[str, Span] = {}
         self.seen: dict[str, None] = {}
         self.coherent = True
         self._language = language
-        self._statics = closed(limits)
+        self._statics = statics
         self._discarded: dict[str, Span] = {}
         self._controls: dict[str, Span] = {}
         self._mentioned: dict[str, None] = {}

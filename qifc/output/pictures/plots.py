@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qifc.output.pictures.figures import new_figure
+from qifc.output.table import Axes, Table, plotted
 from qifc.support.diagnostics.render import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from qifc.output.running.result import Result
-    from qifc.output.table import Table
 
 MAX_SERIES = 12
 
@@ -40,18 +40,20 @@ def histogram(result: Result, name: str) -> Figure:
 
 
 def sweep_plot(table: Table, name: str) -> Figure:
-    series = {column: np.array([row.get(column, np.nan) for row in table.rows]) for column in table.columns}
+    axes = plotted(table.axes)
+    order = np.lexsort([table[param] for param in reversed(axes)])  # a list may come in any order
+    series = {column: np.array(table[column])[order] for column in table.columns}
     largest = sorted(series, key=lambda column: (column.startswith("P("), -np.nansum(series[column])))[:MAX_SERIES]
     if len(largest) < len(series):
         name += f" ({len(largest)} of {len(series)} columns)"
     labels = {column: f"{column} ({unit})" for column, unit in table.units.items() if unit}
-    series = {labels.get(column, column): values for column, values in series.items() if column in largest}
-    return _lines(table, series, name) if len(table.axes) == 1 else _heat_maps(table, series, name)
+    series = {_title(labels.get(column, column)): values for column, values in series.items() if column in largest}
+    return _lines(axes, series, name) if len(axes) == 1 else _heat_maps(axes, series, name)
 
 
-def _lines(table: Table, series: dict[str, np.ndarray], name: str) -> Figure:
+def _lines(params: Axes, series: dict[str, np.ndarray], name: str) -> Figure:
     figure = new_figure(6.4, 4.2)
-    axes, [(param, points)] = figure.subplots(), table.axes.items()
+    axes, [(param, points)] = figure.subplots(), params.items()
     for index, (label, values) in enumerate(series.items()):
         # Curves often coincide, and different dashes keep both visible.
         axes.plot(
@@ -73,8 +75,8 @@ def _lines(table: Table, series: dict[str, np.ndarray], name: str) -> Figure:
     return figure
 
 
-def _heat_maps(table: Table, series: dict[str, np.ndarray], name: str) -> Figure:
-    (first, xs), (second, ys) = table.axes.items()
+def _heat_maps(params: Axes, series: dict[str, np.ndarray], name: str) -> Figure:
+    (first, xs), (second, ys) = params.items()
     across = min(len(series), 2 if len(series) == 4 else 3)
     down = -(-len(series) // across)
     figure = new_figure(4.6 * across, 3.8 * down)

@@ -3,26 +3,24 @@
 The constants are rough times in seconds. They only have to rank the options.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
-from qifc.circuits.forms.ops import Op, X, preparing
+from qifc.circuits.forms.ops import Op
 from qifc.circuits.forms.tree import Tree, has_loop
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.gates.dynamic import measured_early, recycled
 from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
 from qifc.circuits.pipeline import Built, build, lowered, optimise
-from qifc.circuits.synthesis.isometry import synthesise
 from qifc.circuits.synthesis.literal import literal
 from qifc.circuits.synthesis.pauli.one_qubit import clifford_word
 from qifc.circuits.target import Target
 from qifc.output.running.methods import METHODS
+from qifc.output.running.preparation import is_product, preparation, prepared
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits, show_bytes
-from qifc.support.linalg import Array, qubits_for
+from qifc.support.linalg import Array
 
 AMPLITUDE, GATE, SHOT = 1e-9, 2e-7, 5e-6
 QUICK = 0.2  # a plan this fast is not worth the time that it takes to improve it
@@ -37,6 +35,11 @@ class Plan(NamedTuple):
     per_shot: bool  # whether Aer runs the whole circuit again for every shot
     sites: tuple[int, ...] | None = None  # on a device
     cut_off: int | None = None  # the bit that says that a loop has reached its last round
+
+    def cut_short(self, counts: Mapping[str, int]) -> int:
+        """How many of Aer's shots have that bit set."""
+        bit = self.cut_off
+        return 0 if bit is None else sum([count for key, count in counts.items() if int(key, 16) >> bit & 1])
 
 
 class Job(NamedTuple):
@@ -53,6 +56,8 @@ class Job(NamedTuple):
 
 def choose(job: Job, limits: Limits) -> Plan:
     plans: list[Plan] = []
+    if not is_product(job.given):
+        job = job._replace(tree=prepared(job.tree, job.given), given=[])
     compiled = job.noisy or has_loop(job.tree.body)
     for circuit, _, sites, cut_off in (
         _device_forms(job) if compiled else (Built(form, []) for form in _simulation_forms(job))
@@ -84,28 +89,13 @@ def choose(job: Job, limits: Limits) -> Plan:
     )
 
 
-def _preparation(given: Sequence[Array]) -> list[Op]:
-    ops, start = list[Op](), 0
-    for column in given:
-        wires = range(start, start := start + qubits_for(len(column)))
-        if np.count_nonzero(column) == 1:
-            ops += [Op(wire, X) for shift, wire in enumerate(wires[::-1]) if int(np.argmax(abs(column))) >> shift & 1]
-        else:
-            ops += (
-                [Op(wires[0], preparing(*column[:, 0].tolist()))]
-                if len(wires) == 1
-                else synthesise(column[None], [], wires)
-            )
-    return ops
-
-
 def _device_forms(job: Job) -> Iterator[Built]:
     """What `compile` would give."""
     assert job.target is not None
     may_change = job.dynamic is None and job.target.device is None
     for dynamic in (False, True) if may_change else (bool(job.dynamic),):
         built = build(job.tree, job.target._replace(dynamic=dynamic).priced(), job.settings, job.bools)
-        yield built._replace(circuit=built.circuit.but(body=[*_preparation(job.given), *built.circuit.body]))
+        yield built._replace(circuit=built.circuit.but(body=[*preparation(job.given), *built.circuit.body]))
 
 
 def _simulation_forms(job: Job) -> Iterator[Circuit]:
@@ -118,7 +108,7 @@ def _simulation_forms(job: Job) -> Iterator[Circuit]:
         read = range(len(job.tree.outputs))
         circuit = optimise(job.tree, context, read, TIDY).circuit if shrinking else literal(job.tree)
         # Its inputs are prepared, and every output is measured.
-        body, everything = [*_preparation(job.given), *circuit.ops], frozenset(range(len(circuit.outputs)))
+        body, everything = [*preparation(job.given), *circuit.ops], frozenset(range(len(circuit.outputs)))
         circuit = context.run([SIMPLIFY, COMPACT], circuit.but(body=body, inputs=0, clean=(), read=everything))
         if not job.dynamic:
             yield circuit.measured()
