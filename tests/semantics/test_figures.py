@@ -162,10 +162,10 @@ def test_two_copies_side_by_side(cli):
 
 def test_the_witness_of_the_switch(cli):
     path = GALLERY / "causal_order.qif"
-    found = json.loads(cli("causal", path, "--json", "--witness", "s.npy").stdout)
+    found = json.loads(cli("causal", path, "--entry", "kept", "--json", "--witness", "s.npy").stdout)
     assert found == {"separable": False, "random": 1.576027, "generalised": 0.545351}
     witness = np.load("s.npy")
-    assert np.trace(witness @ qifc.load(path).meaning().matrix) == pytest.approx(-1.576027, abs=1e-6)
+    assert np.trace(witness @ qifc.load(path, entry="kept").meaning().matrix) == pytest.approx(-1.576027, abs=1e-6)
     text = "param u = 0 gate G = u def f(m, y) = G(m, y) def main(a, b) = { let (m, y) = f(|0>, |0>); let (m, y) = f(m, %s y); let (m, y) = f(m, %s y); discard y; m }"
     for seed, order in product(range(10), ("ab", "ba")):
         ordered = qifc.loads(text % tuple(order), {"u": random_unitary(4, seed)})
@@ -182,6 +182,12 @@ def test_separable_processes(cli, tmp_path, entry):
     result = cli("causal", GALLERY / "causal_order.qif", "--entry", entry, "--json", "--witness", "s.npy")
     assert json.loads(result.stdout) == {"separable": True, "random": 0, "generalised": 0}
     assert "no witness" in result.stderr and not list(tmp_path.iterdir())
+
+
+def test_a_noisy_switch_that_defeats_the_quick_solver():
+    text = "def main(a, b) = { let (c, y) = switch(|+>, depolarize[0.1] |0>, a, b); discard y; phase_flip[0.3] c }"
+    found = qifc.loads(text).causal()
+    assert 0 < found.generalised < found.random < 1.576 and not found.separable
 
 
 def test_slots_of_other_shapes():
@@ -205,9 +211,9 @@ def test_what_causal_refuses(text, words):
 
 
 def test_an_inaccurate_solution_is_not_printed(cli, monkeypatch):
-    monkeypatch.setattr(sdp, "ATTEMPTS", [(1e-2, 1000)])  # the solver calls this optimal
-    monkeypatch.setattr(sdp, "INTERIOR_ROWS", 0)
-    result = cli("causal", GALLERY / "causal_order.qif", status=1)
+    monkeypatch.setattr(sdp, "ATTEMPTS", [])
+    monkeypatch.setattr(sdp, "INTERIOR", {"solver": "SCS", "eps": 1e-2})  # the solver calls this optimal
+    result = cli("causal", GALLERY / "causal_order.qif", "--entry", "kept", status=1)
     assert "error[solver]" in result.stderr and not result.stdout
 
 
@@ -216,4 +222,4 @@ def test_a_missing_solver_is_named(cli, monkeypatch):
     for name in ("sdp", "causal"):
         monkeypatch.delitem(sys.modules, f"qifc.semantics.figures.{name}", raising=False)
     monkeypatch.delattr("qifc.semantics.figures.sdp")
-    assert "qifc[sdp]" in cli("causal", GALLERY / "causal_order.qif", status=1).stderr
+    assert "qifc[sdp]" in cli("causal", GALLERY / "causal_order.qif", "--entry", "kept", status=1).stderr

@@ -21,8 +21,14 @@ except ImportError:
 
 GAP = 2e-7  # between the two bounds, so that six decimals are right
 MOST_ROWS = 256  # of a real matrix; a complex one counts double
-ATTEMPTS = [(1e-9, 5_000), (1e-11, 20_000)]  # SCS's tolerance and iterations; the second goes on from the first
 INTERIOR_ROWS = 64  # up to which Clarabel, which is surer and slower, is the last resort
+# SCS's own scaling is poor on noisy processes, so it comes second.
+ATTEMPTS: list[dict[str, Any]] = [
+    {"eps": 1e-9, "max_iters": 800, "scale": 0.01, "adaptive_scale": False, "normalize": False},
+    {"eps": 1e-9, "max_iters": 2000},
+]
+INTERIOR = {"solver": "CLARABEL", "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10}
+PATIENT = {"solver": "SCS", "eps": 1e-10, "max_iters": 6000, "warm_start": True}
 
 __all__ = ["GAP", "Positive", "bracketed", "cp", "deficit", "hermitian", "require_size", "simplest"]
 
@@ -71,14 +77,9 @@ def bracketed(
 ) -> tuple[float, float]:
     """Minimises. `bounds` reads the variables and multipliers, and proves a lower and an upper bound on the figure."""
     problem = cp.Problem(cp.Minimize(objective), [*[positive.constraint for positive in positives], *others])
-    attempts: list[dict[str, Any]] = [
-        {"solver": "SCS", "eps_abs": tolerance, "eps_rel": tolerance, "max_iters": iterations, "warm_start": True}
-        for tolerance, iterations in ATTEMPTS
-    ]
-    if positives[0].constraint.shape[0] <= INTERIOR_ROWS:
-        attempts.append({"solver": "CLARABEL", "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10, "tol_feas": 1e-10})
+    last = INTERIOR if positives[0].constraint.shape[0] <= INTERIOR_ROWS else PATIENT
     advice = None
-    for options in attempts:
+    for options in [*[{"solver": "SCS", "warm_start": False, **quick} for quick in ATTEMPTS], last]:
         with suppress(cp.SolverError), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of inaccuracy, which the bounds measure
             problem.solve(**options)
