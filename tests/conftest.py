@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
 from qifc.api import frontend
+from qifc.circuits import thresholds
 from qifc.cli.main import qifc
 from qifc.operational.dilation.check import check_program
 
@@ -16,6 +17,7 @@ os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test processes already fill the cores
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+HASTY = {name: getattr(thresholds, name) // 10 for name in ("THIN_BUDGET", "NETWORK_BUDGET")}
 WARNING = re.compile(r'^warning\[|^::warning |"severity": "warning"', re.MULTILINE)
 
 settings.register_profile(
@@ -40,6 +42,14 @@ def check_every_dilation(monkeypatch):
             return program
 
         monkeypatch.setattr(front, "dilate", checked)
+
+
+@pytest.fixture(autouse=True)
+def short_searches(request, monkeypatch):
+    """They run the same code as long ones. A test of what circuits cost is marked `full_search`."""
+    if not request.node.get_closest_marker("full_search"):
+        for name, budget in HASTY.items():
+            monkeypatch.setattr(thresholds, name, budget)
 
 
 @pytest.fixture

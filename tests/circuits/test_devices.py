@@ -53,6 +53,7 @@ def mapped(program, backend, **options):
 
 
 @pytest.mark.parametrize(("name", "most"), [("switch_depolarize", 25), ("switch_decay", 14), ("cyclic_orders", 113)])
+@pytest.mark.full_search
 def test_fewer_cz_than_after_qiskits_routing(name, most):
     compiled = qifc.load(BENCHMARKS / f"{name}.qif").compile(backend="fake_torino")
     assert_runs_on(compiled.circuit, torino())

@@ -19,6 +19,7 @@ def cx_count(program, **options):
     return program.compile(measure=False, basis="u,cx", **options).stats()["gates"].get("cx", 0)
 
 
+@pytest.mark.full_search
 def test_benchmark_targets():
     baseline = json.loads((ROOT / "benchmarks" / "baseline.json").read_text())
     counts = {name: cx_count(qifc.load(BENCHMARKS / f"{name}.qif")) for name in baseline}
@@ -75,6 +76,7 @@ def test_teleportation_costs_no_more_than_the_identity(other):
         ("refit", ["resynthesise"], "def main = brickwork[2, 30, 0]"),
     ],
 )
+@pytest.mark.full_search
 def test_each_pass_saves_something(name, needs, source):
     tree = qifc.loads(PARTS + source)._tree
     without, with_ = (

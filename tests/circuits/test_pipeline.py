@@ -13,6 +13,7 @@ HERALDED = (
 
 
 @pytest.mark.parametrize("options", [[], ["--dynamic"], ["-O0"], ["--max-qubits", "4"]])
+@pytest.mark.full_search
 def test_emit_passes_accounts_for_the_cost(cli, options):
     path = BENCHMARKS / "switch_decay.qif"
     result = cli("compile", path, "--emit", "passes", "--stats", *options)

@@ -1,17 +1,13 @@
 """Generated programs: every route from source to circuit must agree with the denotation."""
 
-from unittest.mock import patch
-
 import pytest
 from generators import programs, twins
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from soak.trial import HASTY
 
 import qifc
 from qifc.api.compiled import Compiled
 from qifc.checking.verify import verify
-from qifc.circuits import thresholds
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.order import PASSES
 from qifc.circuits.pipeline import optimise
@@ -24,12 +20,6 @@ from qifc.support.limits import Limits
 WIDEST = 14  # qubits in the literal circuit; wider ones take too long to simulate
 TOLERANCE = 1e-9
 TEXTS = {language: programs(language) for language in ("qif", "vac", "qgcl")}
-
-
-@pytest.fixture(autouse=True, scope="module")
-def short_searches():
-    with patch.multiple(thresholds, **HASTY):
-        yield
 
 
 def load(text, language="qif"):
