@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qifc.api.faults import all_faults
 from qifc.api.frontend import LANGUAGES, Parsed, Request, language_of
 from qifc.api.program import Program
 from qifc.language.expand.defines import Defines, evaluate_defines
@@ -105,12 +106,18 @@ def open_program(request: Request) -> Program:
 def checked(parsed: Parsed, *, shared_defines: bool = False) -> Program:
     """With `shared_defines`, those that name no param of this program are left for the others."""
     request = parsed.request
-    with guarded(request.limits, request.source.name):
+    with all_faults(request), guarded(request.limits, request.source.name):
         return Program(request, parsed.entry(parsed.declared() if shared_defines else request.defines))
 
 
+def check_library(parsed: Parsed) -> None:
+    request = parsed.request
+    with all_faults(request), guarded(request.limits, request.source.name):
+        parsed.check(None, parsed.declared())
+
+
 def parse(request: Request) -> Parsed:
-    with guarded(request.limits, request.source.name):
+    with all_faults(request), guarded(request.limits, request.source.name):
         return Parsed(request)
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from qifc.api.choices import LANGUAGES
 from qifc.api.frontend import Request
-from qifc.api.loading import STDIO, Reading, checked, parse
+from qifc.api.loading import STDIO, Reading, check_library, checked, parse
 from qifc.api.program import Program
 from qifc.cli.terminal import internal, report, say
 from qifc.support.diagnostics.error import QifError, QifWarning, plural
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 
 class Batch:
     def __init__(self, paths: Sequence[Path], reading: Reading, message_format: str) -> None:
-        self.many = len(paths) > 1 or os.path.isdir(paths[0])
+        self.many = len(paths) > 1 or any(map(os.path.isdir, paths))
         self.tally = Counter[str]()
         self.sources: list[SourceFile] = []
         self._reading = reading
@@ -118,7 +118,7 @@ def _process(work: Callable[[Program], Any], reading: Reading, source: SourceFil
             parsed = parse(source.request or reading.request(source.path))
             outcome = outcome._replace(inputs=parsed.files, params=frozenset(parsed.params))
             if source.folder is not None and not parsed.has_entry():  # a library is only checked
-                parsed.check(None, parsed.declared())
+                check_library(parsed)
                 return outcome
             return outcome._replace(value=work(checked(parsed, shared_defines=many)))
     except QifError as error:

@@ -97,6 +97,11 @@ def internal(error: Exception) -> QifError:
 
 
 def report(error: Diagnostic, message_format: str = "human") -> None:
+    for each in (error, *(error.others if isinstance(error, QifError) else ())):
+        _report_one(each, message_format)
+
+
+def _report_one(error: Diagnostic, message_format: str) -> None:
     if message_format == "json":
         fields = {"file": error.file, "line": error.line, "column": error.column, "code": error.code}
         severity = {} if isinstance(error, QifError) else {"severity": error.severity}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 from qifc.language.core.gates import Gate
 from qifc.language.core.origin import Origin
@@ -12,6 +12,8 @@ from qifc.support.records import Record
 
 if TYPE_CHECKING:
     from qifc.language.core.gates import Array
+
+FAULTY: Final = "faulty"  # a constant of any type, which stands for a definition with an error
 
 
 class Binder(NamedTuple):
@@ -47,7 +49,7 @@ class State(Record):
 
 
 class Constant(Record):
-    name: Literal["meas", "true", "not", "discard", "abort"]
+    name: Literal["meas", "true", "not", "discard", "abort", "faulty"]
     span: Span
     levels: int = 2  # of what `meas` measures
 

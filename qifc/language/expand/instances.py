@@ -112,15 +112,18 @@ class Instances(Budget):
         self.pack = pack
 
     def module(self, entry: str | None) -> terms.Module:
-        files = self.files
-        for item in files.items:
-            if isinstance(item.syntax, tree.Param):
-                self.param(item)
-            elif not item.formals and (item.syntax.name != "main" or item.scope is files.root):
-                self.get(item, (), None)
-        chosen = _entry(files, entry)
+        for item in self.files.items:
+            self.expand_item(item)
+        chosen = _entry(self.files, entry)
         definition = self.get(chosen, (), None) if chosen else None
         return terms.Module(tuple(self.definitions), definition)
+
+    def expand_item(self, item: Item) -> None:
+        """One with formals waits for its arguments, and an imported `main` is left out."""
+        if item.is_param:
+            self.param(item)
+        elif not item.formals and (item.syntax.name != "main" or item.scope is self.files.root):
+            self.get(item, (), None)
 
     def param(self, item: Item) -> None:
         assert isinstance(item.syntax, tree.Param)
@@ -191,7 +194,7 @@ class Instances(Budget):
             raise self.limits.exceeded("instances", "the program instantiates too many definitions", span)
 
     def evaluator(self, user: Item) -> Evaluator:
-        return Evaluator(_Sight(self, user))
+        return Evaluator(Sight(self, user))
 
     def _matrix(self, item: Item, body: BodyExpander, statics: Evaluator) -> terms.Term:
         from qifc.language.expand.exact import as_kraus, as_unitary
@@ -241,7 +244,7 @@ class Instances(Budget):
         return term
 
 
-class _Sight(Surroundings):
+class Sight(Surroundings):
     """What one item sees."""
 
     advice = None

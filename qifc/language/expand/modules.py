@@ -80,7 +80,7 @@ class Files:
         self.root = Scope(prelude())
         for name, text in circuits.items():
             self.root.history[name] = [(-1, _circuit(name, text, Span(source, 0, 0), -1))]
-        self._load(source, path.parent if path else Path(), self.root, parse_qif(source) if items is None else items)
+        self._load(source, path.parent if path else Path(), self.root, self._parse(source) if items is None else items)
 
     @property
     def params(self) -> set[str]:
@@ -112,17 +112,23 @@ class Files:
         if "load" in source.text:
             self.fetch(tuple(items))
         for position, syntax in enumerate(items):
-            if isinstance(syntax, tree.Library):
-                scope.include(self._library(syntax), position)
-            elif not isinstance(syntax, tree.Import):
-                self.items.append(Item(syntax, scope, position))
-                scope.define(self.items[-1])
-            elif syntax.name is None:
-                scope.include(self._import(syntax, folder), position)
-            else:
-                self.items.append(_circuit(syntax.name, self._translated(syntax, folder), syntax.span, position))
-                scope.define(self.items[-1])
+            self._add(syntax, position, folder, scope)
         return scope
+
+    def _parse(self, source: Source) -> Sequence[tree.Item]:
+        return parse_qif(source)
+
+    def _add(self, syntax: tree.Item, position: int, folder: Path, scope: Scope) -> None:
+        if isinstance(syntax, tree.Library):
+            scope.include(self._library(syntax), position)
+        elif not isinstance(syntax, tree.Import):
+            self.items.append(Item(syntax, scope, position))
+            scope.define(self.items[-1])
+        elif syntax.name is None:
+            scope.include(self._import(syntax, folder), position)
+        else:
+            self.items.append(_circuit(syntax.name, self._translated(syntax, folder), syntax.span, position))
+            scope.define(self.items[-1])
 
     def _library(self, syntax: tree.Library) -> Scope:
         if syntax.name not in libraries():
@@ -171,7 +177,7 @@ class Files:
             self._open[key] = str(path)
             try:
                 source = from_bytes(data, str(path), self._limits)
-                self._scopes[key] = self._load(source, path.parent, Scope(prelude()), parse_qif(source))
+                self._scopes[key] = self._load(source, path.parent, Scope(prelude()), self._parse(source))
             except QifError as error:
                 raise _in_import(error, syntax) from None
             del self._open[key]

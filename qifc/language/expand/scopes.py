@@ -21,6 +21,10 @@ class Item:
         self.scope = scope
         self.position = position
 
+    @property
+    def is_param(self) -> bool:
+        return isinstance(self.syntax, tree.Param)
+
     def sees(self, name: str) -> Item | None:
         recursive = name == self.syntax.name and self.formals and isinstance(self.syntax, tree.Def)
         return self if recursive else self.scope.find(name, self.position)

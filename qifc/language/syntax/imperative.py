@@ -105,8 +105,8 @@ def _advice(fault: Fault) -> str | None:
     return shared_advice(fault)
 
 
-_PARSER = Parser(HERE / "imperative.lark", _Builder(), _advice)
+IMPERATIVE = Parser(HERE / "imperative.lark", _Builder(), _advice)
 
 
 def parse_imperative(source: Source) -> File:
-    return cast(File, _PARSER.parse(source))
+    return cast(File, IMPERATIVE.parse(source))

@@ -4,8 +4,8 @@ import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -21,6 +21,7 @@ from qifc.language.syntax.text import straighten
 from qifc.support.diagnostics.source import Source
 
 HERE = Path(__file__).parent
+WHOLE = slice(None)
 
 
 class Parser:
@@ -43,12 +44,23 @@ class Parser:
         except (OSError, RuntimeError):
             return lark.Lark(grammar, **options)
 
-    def parse(self, source: Source, start: str = "file") -> Any:
-        text = straighten(source.text)
+    def parse(self, source: Source, start: str = "file", within: slice = WHOLE) -> Any:
+        """Reads only the text `within`, which keeps its positions."""
+        text = " " * (within.start or 0) + straighten(source.text)[within]
+        with self._reading(source, text):
+            return self._lark.parse(text, start=start)
+
+    def tokens(self, source: Source) -> list[lark.Token]:
+        """Which word is a keyword depends on where it stands, so this parses as well."""
+        with self._reading(source, text := straighten(source.text)):
+            return list(self._lark.parse_interactive(text, start="file").exhaust_lexer())
+
+    @contextmanager
+    def _reading(self, source: Source, text: str) -> Iterator[None]:
         with self._lock:
             self._builder.source = source
             try:
-                return self._lark.parse(text, start=start)
+                yield
             except (lark.UnexpectedToken, lark.UnexpectedCharacters) as error:
                 raise explain(error, source, text, self._lark, self._advise) from None
 
@@ -62,12 +74,12 @@ def _cache_file(grammar: str) -> str:
     return str(folder / f"parser-{digest[:16]}")
 
 
-_QIF = Parser(HERE / "qif.lark", QifBuilder(), qif_advice)
+QIF = Parser(HERE / "qif.lark", QifBuilder(), qif_advice)
 
 
 def parse_qif(source: Source) -> tuple[tree.Item, ...]:
-    return cast(tuple[tree.Item, ...], _QIF.parse(source))
+    return cast(tuple[tree.Item, ...], QIF.parse(source))
 
 
 def parse_static(source: Source) -> Static:
-    return cast(Static, _QIF.parse(source, "static"))
+    return cast(Static, QIF.parse(source, "static"))

@@ -166,6 +166,8 @@ class Inference:
                 self._allocates = True
                 return arrow(term.argument, term.result)
         assert isinstance(term, terms.Constant)
+        if term.name == terms.FAULTY:
+            return Unknown()
         self._classical(term)
         if term.name == "meas":
             return arrow(types.qudit(term.levels), types.digit(term.levels))

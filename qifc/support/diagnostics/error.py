@@ -1,6 +1,6 @@
 """What qifc says about a program or a file: an error, or a warning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -60,11 +60,15 @@ class Diagnostic(Exception):
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows these lines in place of a traceback."""
-        return str(self).splitlines()
+        return "\n".join(map(str, [self, *getattr(self, "others", ())])).splitlines()
 
 
 class QifError(Diagnostic):
     severity = "error"
+    others: Sequence["QifError"] = ()  # the faults of the program's other definitions
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *super().__reduce__(), {"others": self.others}
 
 
 class QifWarning(Diagnostic, UserWarning):
