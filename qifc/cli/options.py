@@ -92,15 +92,8 @@ def reading_options(command: Command) -> Command:
             callback=_assignments,
             help="Replace a param.",
         ),
-        click.option(
-            "--limit",
-            "limits",
-            metavar="NAME=N",
-            multiple=True,
-            callback=_limits,
-            help=f"Change a limit: {', '.join(Limits._fields)}.",
-        ),
-        click.option("--language", type=click.Choice(LANGUAGES), help="By default the extension decides, or else qif."),
+        limit_option,
+        language_option,
         click.option("--unroll", type=click.IntRange(0), metavar="N", help="Abort any loop after N rounds."),
         click.option("--strict", is_flag=True, help="Make warnings errors."),
     )
@@ -162,14 +155,9 @@ def compile_options(command: Command) -> Command:
 def batch_options(command: Command) -> Command:
     return _stacked(
         command,
-        click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH),
+        paths_argument,
         jobs_option,
-        click.option(
-            "--message-format",
-            type=click.Choice(MESSAGE_FORMATS),
-            default="human",
-            help="How to print diagnostics.",
-        ),
+        message_format_option,
     )
 
 
@@ -195,3 +183,21 @@ metric_option = click.option(
     "--metric", "metrics", metavar="M", multiple=True, callback=_metrics, help=f"One of {', '.join(SPELLINGS)}."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+limit_option = click.option(
+    "--limit",
+    "limits",
+    metavar="NAME=N",
+    multiple=True,
+    callback=_limits,
+    help=f"Change a limit: {', '.join(Limits._fields)}.",
+)
+language_option = click.option(
+    "--language", type=click.Choice(LANGUAGES), help="By default the extension decides, or else qif."
+)
+message_format_option = click.option(
+    "--message-format",
+    type=click.Choice(MESSAGE_FORMATS),
+    default="human",
+    help="How to print diagnostics.",
+)
+paths_argument = click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=PATH)

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections import Counter
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,11 +13,12 @@ from qifc.support.limits import Limits
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 LOOKALIKES = {
     **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys("′’‘ʹʼ", "'"),
@@ -58,7 +60,7 @@ def from_bytes(data: bytes, name: str, limits: Limits) -> Source:
 def from_text(text: str, name: str, limits: Limits) -> Source:
     _check_size(len(text), name, limits)
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return Source(name, re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text))
+    return Source(name, LINE_END.sub("\n", text))
 
 
 def _check_size(size: int, name: str, limits: Limits) -> None:
@@ -66,17 +68,31 @@ def _check_size(size: int, name: str, limits: Limits) -> None:
         raise limits.exceeded("file", "the file has too many bytes").about(name)
 
 
-def _decode(data: bytes, name: str) -> str:
+def _encoding(data: bytes) -> str | None:
+    """None for UTF-8."""
     encoding = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data.count(0) > len(data):
-        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+        return "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    return encoding
+
+
+def encoded_like(text: str, original: bytes) -> bytes:
+    """With the encoding, the byte order mark and the commonest line ending of the original."""
+    before = _decode(original, "")
+    ending = Counter(re.findall("\r\n|\r|\n", before) or ["\n"]).most_common(1)[0][0]
+    text = "\ufeff" * before.startswith("\ufeff") + text.replace("\n", ending)
+    return text.encode(_encoding(original) or "utf-8", "surrogateescape")
+
+
+def _decode(data: bytes, name: str) -> str:
+    encoding = _encoding(data)
     if encoding is None:
         # Bytes of a legacy code page survive as surrogates: harmless in a comment, reported elsewhere.
         return data.decode("utf-8", "surrogateescape")
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        message = f"the file starts as {encoding.upper()} but is not: {error.reason} at byte {error.start}"
+        message = f"the file starts as {encoding[:6].upper()} but is not: {error.reason} at byte {error.start}"
         raise QifError("io", message, help="save it as UTF-8", file=name) from None
 
 
