@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench soak test-peers test-floors
+.PHONY: run test lint bench soak test-peers test-floors vscode pictures
 
 run: .venv/has-base
 	@echo "|-> goes through two measurements and is read in the X basis, where it is 1."
@@ -15,6 +15,7 @@ lint: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/qifc fmt --check programs qifc
 
 bench: .venv/has-peers
 	$(BIN)/python -m compileall -q qifc
@@ -39,6 +40,9 @@ test-floors: .venv-floors/has-dev
 	$(PYTHON) tests/floors.py > .venv-floors/constraints.txt
 	.venv-floors/bin/python -m pip install -q -c .venv-floors/constraints.txt -e ".[dev]"
 	touch $@
+
+vscode:
+	cd editors/vscode && npm install --no-package-lock --no-audit --no-fund && npm test && npm run package
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -5,9 +5,9 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import algorithms, costs, targets, times
+from benchmarks import algorithms, costs, editing, targets, times
 
-PARTS = ("cost", "algorithms", "targets", "growth", "compile", "run", "eval")
+PARTS = ("cost", "algorithms", "targets", "growth", "compile", "run", "eval", "edit")
 
 
 @click.command()
@@ -19,7 +19,8 @@ def main(only: tuple[str, ...], tket: bool, repeats: int) -> None:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         timed = (
-            part(scratch, repeats) for part in (algorithms.growth, times.compiling, times.running, times.evaluating)
+            part(scratch, repeats)
+            for part in (algorithms.growth, times.compiling, times.running, times.evaluating, editing.rows)
         )
         parts = costs.rows(tket), algorithms.rows(scratch, repeats, tket=tket), targets.rows(), *timed
         for name, rows in zip(PARTS, parts, strict=True):

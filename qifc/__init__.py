@@ -5,6 +5,7 @@ The public interface is the names here, and what docs/python.md says of the obje
 
 from qifc.api.loading import load, loads
 from qifc.api.program import Program
+from qifc.editor.magic import load_ipython_extension as load_ipython_extension
 from qifc.support.diagnostics.error import QifError, QifWarning
 from qifc.version import VERSION
 

@@ -15,6 +15,7 @@ from qifc.cli.commands.draw import draw
 from qifc.cli.commands.equiv import equiv
 from qifc.cli.commands.evaluate import evaluate
 from qifc.cli.commands.fmt import fmt
+from qifc.cli.commands.lsp import lsp
 from qifc.cli.commands.run import run
 from qifc.cli.commands.sweep import sweep
 from qifc.cli.commands.verify import verify
@@ -48,7 +49,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[check, compile_, run, evaluate, verify, equiv, draw, sweep, causal, fmt],
+    commands=[check, compile_, run, evaluate, verify, equiv, draw, sweep, causal, fmt, lsp],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(VERSION, prog_name="qifc", message="%(prog)s %(version)s")

@@ -70,7 +70,9 @@ def test_every_option_is_described():
     text = page("commands.md") + page("ci.md")
     for command in commands.commands.values():
         for option in command.params:
-            assert not option.opts[0].startswith("-") or any(f"`{name}" in text for name in option.opts), option.opts
+            assert (
+                not option.opts[0].startswith("-") or option.hidden or any(f"`{name}" in text for name in option.opts)
+            ), option.opts
 
 
 def test_every_code_limit_and_pass_is_described():
