@@ -13,6 +13,7 @@ from qifc.circuits.looping import with_loops
 from qifc.circuits.passes.branches.assemble import branches
 from qifc.circuits.passes.context import Context, Settings, Stage, Step
 from qifc.circuits.passes.order import DISCRETE, DYNAMIC, FROM_STATIC, LOWER, NOTHING, PIPELINE, STEERING
+from qifc.circuits.synthesis.cost import CX
 from qifc.circuits.synthesis.literal import literal, literal_ops
 from qifc.circuits.synthesis.lower import is_lowered
 from qifc.circuits.target import Target
@@ -150,6 +151,9 @@ def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collec
     if target.discrete:  # `frame` spends T to save CX, and a Toffoli must stay whole for `erase` to see it
         settings = settings.without("frame", *["relative"] * target.dynamic)
     best = _best(_attempts(tree, target, settings, bools), target)
+    if _may_refit(best.circuit, target):
+        fitted = _direct(tree, target._replace(discrete=False, epsilon=None, prices=CX), settings, bools)
+        best = _best([best, _tidied(fitted, target, settings)], target)
     if target.fits(best.circuit) and not target.dynamic and not _literal_is_cheaper(tree, bare, best.circuit):
         return best
     plain = _literal(tree, bare, bools)
@@ -157,6 +161,13 @@ def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collec
         return best
     found = [best, _tidied(plain, target, settings)] if target.fits(plain.circuit) else [best]
     return _best(found if target.discrete else [*found, plain], target)
+
+
+def _may_refit(circuit: Circuit, target: Target) -> bool:
+    """A circuit that is approximate anyway pays for each angle, and the one with the fewest CX has few."""
+    if not target.discrete or target.dynamic or (target.epsilon or 0) < thresholds.FITTED_EPSILON:
+        return False
+    return target.cost(circuit.ops) != target._replace(epsilon=None).priced().cost(circuit.ops)
 
 
 def _tidied(plain: Built, target: Target, settings: Settings) -> Built:

@@ -72,3 +72,5 @@ BARE_COST = 150  # nor is a dearer one without ancillas, which takes long and se
 
 # The record for the self-check, which could not check anything larger within its budget
 RECORDED_GATES, RECORDED_PORTS = 20_000, 14
+
+FITTED_EPSILON = 1e-7  # below this `--epsilon`, the error of a fitted angle would count

@@ -145,3 +145,13 @@ def test_a_meaningless_epsilon(epsilon, cli, write):
 def test_an_epsilon_below_rounding():
     with pytest.raises(qifc.QifError, match="allow at least"):
         qifc.loads(ANGLES).compile(basis="clifford+t", epsilon=1e-14)
+
+
+@needs_gridsynth
+def test_an_approximate_circuit_starts_from_few_angles():
+    program = qifc.loads(
+        "def main(c, y) = switch(c, y, \\q. bit_flip[0.1] (bit_flip[0.2] (bit_flip[0.3] q)), amplitude_damp[0.6])"
+    )
+    compiled = program.compile(basis="clifford+t", epsilon=1e-3)
+    assert compiled.stats()["two_qubit"] <= program.compile().stats()["two_qubit"] + 12
+    assert program.verify(basis="clifford+t", epsilon=1e-3, format="qpy")
