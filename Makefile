@@ -41,6 +41,10 @@ test-floors: .venv-floors/has-dev
 	.venv-floors/bin/python -m pip install -q -c .venv-floors/constraints.txt -e ".[dev]"
 	touch $@
 
+pictures: .venv/has-dev
+	$(BIN)/qifc draw programs/semantics/flips.qif --view boxes -o docs/pictures/switch.png
+	$(BIN)/qifc sweep programs/gallery/through_noise.qif --over p=0:1:41 --metric holevo --plot docs/pictures/holevo.png >/dev/null
+
 vscode:
 	cd editors/vscode && npm install --no-package-lock --no-audit --no-fund && npm test && npm run package
 

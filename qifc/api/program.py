@@ -338,17 +338,20 @@ class Program:
         with self._guard():
             return compare(*self._meanings_with(other), up_to_phase)
 
-    def draw(self, output: str = "text", *, view: str = "circuit", **options: Any) -> Any:
-        """Qiskit's text drawing, or with "mpl" a matplotlib figure. The keywords are those of `compile`."""
+    def draw(self, output: str = "text", *, view: str = "circuit", environments: bool = False, **options: Any) -> Any:
+        """Qiskit's text drawing, or with "mpl" a matplotlib figure. The other keywords are those of `compile`."""
         from qifc.output.pictures import circuits
+        from qifc.output.pictures.boxes import Boxes
 
         arguments.one_of(output, ("text", "mpl"), "output")
+        environments = arguments.flag(environments, "environments")
         self._check_keywords(options)
         compiled = self.compile(**options) if arguments.one_of(view, VIEWS, "view") == "circuit" else None
         with self._guard():
-            tree = self._tree if compiled is None else self._tree_for(loops=compiled._flat.has_loops)
-            circuit = circuits.boxes(tree) if compiled is None else circuits.named(compiled._listing, tree)
-            return circuits.draw(circuit, output)
+            if compiled is None:
+                return circuits.draw_boxes(Boxes(self._tree, environments=environments), output)
+            tree = self._tree_for(loops=compiled._flat.has_loops)
+            return circuits.draw(circuits.named(compiled._listing, tree), output)
 
     def __repr__(self) -> str:
         return f"<{self._request.source.name}: {self._request.entry or 'main'} : {self.type}>"

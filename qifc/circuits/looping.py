@@ -8,7 +8,7 @@ from itertools import count
 
 from qifc.circuits.forms.circuit import Circuit, Instruction, Measure, Nested, Reset, When, relocated
 from qifc.circuits.forms.ops import Op, X, cx
-from qifc.circuits.forms.tree import Body, Call, Fresh, Loop, Node, Qif, Retire, Tree, has_loop, relabelled
+from qifc.circuits.forms.tree import Body, Call, Loop, Node, Qif, Tree, effects, has_loop, relabelled
 
 Compile = Callable[[Tree, Collection[int]], Circuit]  # given the positions of the classical results
 CHANNELS = 2**40  # more than any one tree has
@@ -55,7 +55,7 @@ class _Joiner:
         relabelled(tuple(self._pending), lambda wire: number.setdefault(wire, len(number)))
         inputs = [wire for wire in number if wire in self.at]
         number = {wire: index for index, wire in enumerate(sorted(number, key=lambda wire: wire not in self.at))}
-        made, retired = _effects(tuple(self._pending))
+        made, retired = effects(tuple(self._pending))
         outputs = [wire for wire in (*inputs, *made) if wire not in retired]
         parts = (inputs, outputs, [wire for wire, is_test in retired.items() if is_test])
         given, results, tests = (tuple([number[wire] for wire in part]) for part in parts)
@@ -154,16 +154,3 @@ class _Joiner:
 def _setting(bit: int, value: int, *, where: int) -> Nested:
     """For a run that is lost anyway, so any qubit will do."""
     return Nested(where, 1, (Reset(0), *[Op(0, X)] * value, Measure(0, bit), Reset(0)), repeats=False)
-
-
-def _effects(body: Body) -> tuple[list[int], dict[int, bool]]:
-    """The wires that it makes, and those that it retires, each with whether to a test."""
-    made, retired, pending = list[int](), dict[int, bool](), list(reversed(body))
-    while pending:
-        if isinstance(node := pending.pop(), Fresh):
-            made.append(node.wire)
-        elif isinstance(node, Retire):
-            retired[node.wire] = node.test
-        elif isinstance(node, Call | Qif):
-            pending += reversed(node.body if isinstance(node, Call) else node.otherwise)
-    return made, retired

@@ -1,10 +1,14 @@
 """Drawings and plots."""
 
+from random import Random
+
 import pytest
+from generators import KINDS, language_of
 from oracle import CASES, PROGRAMS
 
 import qifc
 from qifc.output.pictures import figures
+from qifc.output.pictures.boxes import Boxes
 
 FLIPS = PROGRAMS / "semantics" / "flips.qif"
 NOISE = PROGRAMS / "gallery" / "through_noise.qif"
@@ -77,3 +81,41 @@ def test_without_matplotlib(cli, monkeypatch):
     monkeypatch.setattr(figures, "find_spec", lambda _: None)
     assert "pip install" in cli("draw", FLIPS, "-o", "a.png", status=1).stderr
     assert "c:" in cli("draw", FLIPS).stdout
+
+
+def drawn(text, **options):
+    axes = qifc.loads(text).draw("mpl", view="boxes", **options).axes[0]
+    return axes, [label.get_text() for label in axes.texts]
+
+
+def test_no_box_covers_a_control():
+    axes, labels = drawn(
+        "def both = \\(a, b). CX(reset a, b) def main(a, c, b) = { let f = both; qif c { f(a, b) } else { f(b, a) } }"
+    )
+    dots = [line.get_xydata()[0] for line in axes.lines if line.get_marker() == "o"]
+    assert len(dots) >= 2 and {"0", "1", "a", "b", "c"} <= set(labels)
+    assert not any(box.get_bbox().contains(*dot) for box in axes.patches for dot in dots)
+
+
+def test_an_instance_keeps_its_colour_and_its_environment_is_hidden():
+    axes, labels = drawn(text := NOISE.read_text("utf-8"))
+    _, first, second, third, fourth = [box.get_facecolor() for box in axes.patches]
+    assert first == fourth != second == third
+    assert [label for label in labels if label.isalnum()] == ["1", "1", "0", "0", "y", "c"]
+    assert {"env1", "env4"} <= set(drawn(text, environments=True)[1])
+
+
+@pytest.mark.parametrize("kind", ["qif", "vac", "orders", "levels", "loops"])
+def test_generated_programs_have_a_box_view(kind):
+    for seed in range(8):
+        tree = qifc.loads(KINDS[kind](Random(seed)), language=language_of(kind))._tree
+        hidden, shown = (Boxes(tree, environments=wanted) for wanted in (False, True))
+        assert len(hidden.names) <= len(shown.names) == tree.width
+        assert not any(set(box.rows) & set(dict(box.controls)) for box in hidden.boxes + shown.boxes)
+
+
+def test_branches_that_leave_values_on_other_rows_show_a_swap():
+    tree = qifc.loads("def main(c, a, b) = qif c { (b, a) } else { (a, b) }")._tree
+    assert [(box.text, sorted(box.rows), box.controls) for box in Boxes(tree, environments=False).boxes] == [
+        ("SWAP", [1, 2], ((0, 1),))
+    ]

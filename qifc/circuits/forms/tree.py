@@ -35,6 +35,7 @@ class Call(NamedTuple):
     name: str
     arguments: tuple[object, ...]
     body: Body
+    takes_functions: bool = False
 
 
 class Qif(NamedTuple):
@@ -114,3 +115,16 @@ def relabelled(body: Body, wire: Callable[[int], int], channels: int = 0) -> Bod
             then, otherwise = relabelled(node.then, wire, channels), relabelled(node.otherwise, wire, channels)
             nodes.append(Qif(wire(node.control), then, otherwise, pairs(node.moves), pairs(node.environment)))
     return tuple(nodes)
+
+
+def effects(body: Body) -> tuple[list[int], dict[int, bool]]:
+    """The wires that it makes, and those that it retires, each with whether to a test."""
+    made, retired, pending = list[int](), dict[int, bool](), list(reversed(body))
+    while pending:
+        if isinstance(node := pending.pop(), Fresh):
+            made.append(node.wire)
+        elif isinstance(node, Retire):
+            retired[node.wire] = node.test
+        elif isinstance(node, Call | Qif):
+            pending += reversed(node.body if isinstance(node, Call) else node.otherwise)
+    return made, retired

@@ -13,6 +13,7 @@ from qifc.operational.dilation.supply import CX, H, Supply, X
 from qifc.operational.dilation.terms import UNIT, Apply, Lambda, Pattern, Statement, Term, Tuple, block
 from qifc.support.diagnostics.error import QifError
 
+NAMED = 16  # variables of a definition that may lend a wire their name
 # Dilates a loop, given its test and its round. That takes the machine, which comes after this stage.
 Close = Callable[[terms.Program, terms.Program, Supply], Term]
 
@@ -37,6 +38,8 @@ def _definition(
         dilation = _Dilation(program, done, definition, arguments)
         body = dilation.term(definition.body)
         done[key] = terms.Definition(definition.name, definition.arguments, body, dilation.supply.used)
+        done[key].variables = [binder.name for binder in definition.binders[:NAMED]]
+        done[key].takes_functions = types.signature(program.typings[definition].type) is None
     return done[key]
 
 

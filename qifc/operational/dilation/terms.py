@@ -84,13 +84,16 @@ UNIT = Tuple(())
 
 
 class Definition:
-    __slots__ = ("arguments", "body", "channels", "name")
+    __slots__ = ("arguments", "body", "channels", "name", "takes_functions", "variables")
 
     def __init__(self, name: str, arguments: tuple[object, ...], body: Term, channels: Channels) -> None:
         self.name = name
         self.arguments = arguments  # static ones, kept as a label
         self.body = body
         self.channels = channels
+        # For pictures:
+        self.variables: Sequence[str] = ()  # the source's names for its first few
+        self.takes_functions = False
 
 
 class Program(NamedTuple):

@@ -11,6 +11,7 @@ from qifc.operational.machine.adjoint import inverse
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits
 
+CALLEES = 40
 # A wire, (), a pair of values, a Gate, a Closure or an Inverse.
 Value = Any
 
@@ -64,6 +65,8 @@ def synthesise(program: terms.Program, limits: Limits, *, loops: bool = False) -
     tests = [wire for (test, _), wire in sorted(machine.retired.items()) if test]
     width = inputs + program.entry.channels.inputs
     names = _names(program.variables, frame, width)
+    for definition, callee in machine.callees:
+        names = _names(definition.variables, callee, width) | names
     return tree.Tree(tuple(machine.nodes), width, tuple(range(inputs)), tuple(_wires(value)), tuple(tests), names)
 
 
@@ -113,6 +116,7 @@ def _bind(pattern: terms.Pattern, value: Value, frame: Frame) -> None:
 class _Machine:
     def __init__(self, inputs: int, limits: Limits, *, loops: bool) -> None:
         self._keeps_loops = loops
+        self.callees: list[tuple[terms.Definition, Frame]] = []  # the first few, which name what the entry does not
         self.nodes: list[tree.Node] = []
         self.retired: dict[tuple[bool, int], int] = {}  # the assignments that lead the normal form
         self._inputs = inputs
@@ -121,6 +125,8 @@ class _Machine:
 
     def instance(self, definition: terms.Definition, first: terms.Channels, frame: Frame) -> Value:
         frame.first = first
+        if len(self.callees) < CALLEES:
+            self.callees.append((definition, frame))
         value = self._reduce(definition.body, frame)
         if type(value) is Closure:
             value.named = definition
@@ -190,7 +196,9 @@ class _Machine:
         if boxed and len(self.nodes) > start:
             body = tuple(self.nodes[start:])
             self.nodes[start:] = [
-                tree.Call(named.name, named.arguments, body) if named else tree.Call(function.term.name, (), body)
+                tree.Call(named.name, named.arguments, body, named.takes_functions)
+                if named
+                else tree.Call(function.term.name, (), body)
             ]
         return result
 

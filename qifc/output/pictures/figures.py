@@ -22,11 +22,11 @@ def require_matplotlib() -> None:
         raise missing("plot", "pictures need matplotlib and pylatexenc")
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, *, fitted: bool = True) -> Figure:
     require_matplotlib()
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout="constrained" if fitted else None)
 
 
 def figure_bytes(figure: Figure, format_: str) -> bytes:
