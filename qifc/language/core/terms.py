@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 from qifc.language.core.gates import Gate
@@ -143,6 +144,14 @@ class Block(Record):
 Pattern = int | Group | TypedPattern
 Leaf = Var | Ket | State | Constant | Unitary | Channel | Reference | Adjoint
 Term = Leaf | Tuple | Lambda | Apply | Conditional | Loop | Typed | Block
+
+
+def tuple_of(parts: Sequence[Term], span: Span) -> Term:
+    return parts[0] if len(parts) == 1 else Tuple(tuple(parts), span)
+
+
+def group_of(parts: Sequence[Pattern], span: Span) -> Pattern:
+    return parts[0] if len(parts) == 1 else Group(tuple(parts), span)
 
 
 class Definition:

@@ -7,15 +7,16 @@ from qifc.language.core import terms, types
 from qifc.language.core.gates import ANGLES, QUBITS
 from qifc.language.core.origin import Origin, label
 from qifc.language.expand.arithmetic import StaticFault, integer
-from qifc.language.expand.loops import Captures, Carried, ReadLater, carried, one_round
+from qifc.language.expand.loops import carried, close, one_round
 from qifc.language.expand.packing import LONG, Packed, Unpack
 from qifc.language.expand.scopes import Item
 from qifc.language.expand.static import Evaluator, builtin_gate, located, wrong_count
 from qifc.language.expand.unknown import unknown_name
 from qifc.language.expand.values import NUMBERS, Callee, Value
+from qifc.language.expand.variables import Carried, Variables
 from qifc.language.syntax import tree
 from qifc.language.syntax.static import Clause, Symbol, amplitudes
-from qifc.support.diagnostics.error import Note, QifError, QifWarning
+from qifc.support.diagnostics.error import QifError, QifWarning
 from qifc.support.diagnostics.source import Span
 from qifc.support.limits import Limits
 
@@ -46,15 +47,11 @@ class BodyExpander:
         self.has_packed = False
         self._pack = pack
         self._packed: dict[str, Packed] = {}
-        self.binders: list[terms.Binder] = []
+        self.variables = Variables(lambda: self.origin)
         self.size = 1
         self._program = program
         self._item = item
         self._statics = statics
-        self._scope: dict[str, int] = {}
-        self._shadowed: list[tuple[str, int | None]] = []  # how to undo each binding
-        self._captures: list[Captures] = []  # of each loop that is being expanded
-        self._left_behind: dict[int, Carried] = {}
         self._type_variables: dict[str, int] = {}
 
     def term(self, node: tree.Expr) -> terms.Term:
@@ -66,20 +63,20 @@ class BodyExpander:
             return terms.Apply(self.term(node.function), self.term(node.argument), node.span)
         match node:
             case tree.Tuple():
-                return _tuple([self.term(part) for part in node.parts], node.span)
+                return terms.tuple_of([self.term(part) for part in node.parts], node.span)
             case tree.Lambda():
                 return self._lambda(node)
             case tree.Block():
                 return self._block(node)
             case tree.Ket():
                 self._spend(len(node.states) - 1, node.span)
-                return _tuple([terms.Ket(state, node.span) for state in node.states], node.span)
+                return terms.tuple_of([terms.Ket(state, node.span) for state in node.states], node.span)
             case tree.Slice() if node.name in self._packed:
                 variables = self._packed[node.name].slice(self._indices(node))
                 self._spend(len(variables), node.span)
-                return _tuple([terms.Var(variable, node.span) for variable in variables], node.span)
+                return terms.tuple_of([terms.Var(variable, node.span) for variable in variables], node.span)
             case tree.Slice():
-                return _tuple([self._variable(name, node.span) for name in self._slice(node)], node.span)
+                return terms.tuple_of([self._variable(name, node.span) for name in self._slice(node)], node.span)
             case tree.Conditional():
                 condition, then = self.term(node.condition), self.term(node.then)
                 return terms.Conditional(node.quantum, condition, (self.term(node.otherwise), then), node.span)
@@ -100,30 +97,24 @@ class BodyExpander:
         return terms.Adjoint(target, node.span)
 
     def _lambda(self, node: tree.Lambda) -> terms.Lambda:
-        mark, first = len(self._shadowed), len(self.binders)
+        mark, first = len(self.variables.shadowed), len(self.variables.binders)
         parts = node.pattern.parts if isinstance(node.pattern, tree.Group) else (node.pattern,)
         patterns = [self._packable(part) or self._pattern(part, first) for part in parts]
         body = self.term(node.body)
-        self._leave(mark)
+        self.variables.leave(mark)
         bound = [pattern.pattern() if isinstance(pattern, Packed) else pattern for pattern in patterns]
         self._packed = {name: packed for name, packed in self._packed.items() if packed not in patterns}
-        return terms.Lambda(
-            bound[0] if len(bound) == 1 else terms.Group(tuple(bound), node.pattern.span), body, node.span
-        )
+        return terms.Lambda(terms.group_of(bound, node.pattern.span), body, node.span)
 
     def _packable(self, node: tree.Pattern) -> Packed | None:
         if not (self._pack and isinstance(node, tree.Slice) and (indices := self._indices(node))[LONG - 1 :]):
             return None
-        if node.name in self._packed or any(name.startswith(f"{node.name}[") for name in self._scope):
+        if node.name in self._packed or any(name.startswith(f"{node.name}[") for name in self.variables.scope):
             raise Unpack
         self._check_width(indices.stop - indices.start, node.span)
         self.has_packed = True
-        self._packed[node.name] = Packed(node.name, indices, node.span, self._new_variable)
+        self._packed[node.name] = Packed(node.name, indices, node.span, self.variables.new)
         return self._packed[node.name]
-
-    def _new_variable(self, name: str, span: Span) -> int:
-        self.binders.append(terms.Binder(name, span, self.origin))
-        return len(self.binders) - 1
 
     def check_size(self, span: Span, ahead: int = 0) -> None:
         limits = self._program.limits
@@ -144,8 +135,8 @@ class BodyExpander:
     def _name(self, node: tree.Name) -> terms.Term:
         name, span = node.name, node.span
         if not node.indices:
-            if name in self._scope:
-                return self._use(self._scope[name], span)
+            if name in self.variables.scope:
+                return self.variables.use(self.variables.scope[name], span)
             values: tuple[Value, ...] = ()
         else:
             indices = (amplitudes(node.indices[0]), *node.indices[1:]) if name == "ket" else node.indices
@@ -154,9 +145,9 @@ class BodyExpander:
                 if len(values) != 1 or type(values[0]) is not int:
                     raise Unpack
                 return terms.Var(self._packed[name].element(values[0]), span)
-            number = self._scope.get(_indexed(name, values))
+            number = self.variables.scope.get(_indexed(name, values))
             if number is not None:
-                return self._use(number, span)
+                return self.variables.use(number, span)
         item = self._item.sees(name)
         if self._means_static_value(node, item):
             held = self._statics.argument(Symbol(name, node.indices, span))
@@ -167,7 +158,7 @@ class BodyExpander:
         is_ket = name == "ket" and values and not isinstance(values[0], NUMBERS)
         is_built_in = name in QUBITS or name in CONSTANTS or is_ket or (name == "measure" and values)
         if isinstance(item.syntax, tree.Param) if item else not is_built_in:
-            is_register = any(local.startswith(name + "[") for local in self._scope)
+            is_register = any(local.startswith(name + "[") for local in self.variables.scope)
             raise self._unknown(self._bound_name(node) if is_register else name, span)
         return self._global(name, item, values, span)
 
@@ -212,23 +203,13 @@ class BodyExpander:
         self._spend(levels.bit_length(), span)
         return levels
 
-    def _use(self, variable: int, span: Span) -> terms.Var:
-        if variable in self._left_behind:
-            raise ReadLater(self._left_behind[variable])
-        inner = variable
-        for captures in self._captures:
-            if variable < captures.first:
-                captures.read.add(variable)
-                inner = captures.of(inner)
-        return terms.Var(inner, span)
-
     def _variable(self, name: str, span: Span) -> terms.Var:
-        if name not in self._scope:
+        if name not in self.variables.scope:
             raise self._unknown(name, span)
-        return self._use(self._scope[name], span)
+        return self.variables.use(self.variables.scope[name], span)
 
     def _unknown(self, name: str, span: Span) -> QifError:
-        return unknown_name(name, span, self._item, self._scope, [*QUBITS, *CONSTANTS], self._statics.bound)
+        return unknown_name(name, span, self._item, self.variables.scope, [*QUBITS, *CONSTANTS], self._statics.bound)
 
     def _bound_name(self, node: tree.Name) -> str:
         if not node.indices:
@@ -244,14 +225,14 @@ class BodyExpander:
         return [f"{node.name}[{index}]" for index in indices]
 
     def _block(self, node: tree.Block) -> terms.Term:
-        mark = len(self._shadowed)
+        mark = len(self.variables.shadowed)
         statements: list[terms.Let] = []
         result: tree.Expr = node
         while type(result) is tree.Block:  # a chain of `let … in` is one block
             self._statements(result.statements, statements)
             result = result.result
         value = self.term(result)
-        self._leave(mark)
+        self.variables.leave(mark)
         return terms.Block(tuple(statements), value, node.span) if statements else value
 
     def _statements(self, nodes: tuple[tree.Statement, ...], into: list[terms.Let]) -> None:
@@ -264,22 +245,23 @@ class BodyExpander:
                 self._while(node, into)
                 continue
             value = self.term(node.value)
-            pattern = None if node.pattern is None else self._pattern(node.pattern, len(self.binders))
+            pattern = None if node.pattern is None else self._pattern(node.pattern, len(self.variables.binders))
             into.append(terms.Let(pattern, value, self.origin))
 
     def _while(self, node: tree.While, into: list[terms.Let]) -> None:
         if self._packed:
             raise Unpack
         self._program.has_loops = True
-        loop, names, local = self._loop(node)
+        loop, names, hidden = close(node, self.variables, self._program.carried, self.term, self._statements)
+        self._spend(3 * len(names), node.span)
         if self._program.unroll is None:
-            first = len(self.binders)
+            first = len(self.variables.binders)
             parts = tuple([self._bind(name or "_", node.span, first) for name in names])
-            into.append(terms.Let(parts[0] if len(parts) == 1 else terms.Group(parts, node.span), loop, self.origin))
+            into.append(terms.Let(terms.group_of(parts, node.span), loop, self.origin))
         else:
             self._unrolled(node, [name for name in names if name], self._program.unroll, into)
-        for name in local:
-            self._left_behind[self._bind(name, node.span, len(self.binders))] = carried(node, name)
+        for name in hidden:
+            self.variables.left_behind[self._bind(name, node.span, len(self.variables.binders))] = carried(node, name)
 
     def _unrolled(self, node: tree.While, names: list[str], rounds: int, into: list[terms.Let]) -> None:
         span = node.span
@@ -288,43 +270,6 @@ class BodyExpander:
         endings = terms.Tuple((), span), terms.Constant("abort", span)
         unfinished = terms.Conditional(quantum=False, condition=self.term(node.condition), branches=endings, span=span)
         into.append(terms.Let(None, unfinished, self.origin))
-
-    def _loop(self, node: tree.While) -> tuple[terms.Loop, list[str | None], list[str]]:
-        """With the name of each variable of its state, if the body binds it again, and the names that it only hides."""
-        span, mark, first = node.span, len(self._shadowed), len(self.binders)
-
-        def captured() -> Captures:
-            self._captures.append(
-                Captures(len(self.binders), lambda outer: self._new_variable(self.binders[outer].name, span))
-            )
-            return self._captures[-1]
-
-        in_test = captured()
-        condition = self.term(node.condition)
-        self._captures.pop()
-        in_round, statements = captured(), list[terms.Let]()
-        self._statements(node.body, statements)
-        self._captures.pop()
-        rebound = {old: name for name, old in self._shadowed[mark:] if old is not None and old < first}
-        kept = in_test.read | in_round.read
-        kept |= {old for old, name in rebound.items() if carried(node, name) in self._program.carried}
-        ends = {
-            self._use(old, span).number: (name, self._use(self._scope[name], span).number)
-            for old, name in rebound.items()
-            if old in kept
-        }
-        self._leave(mark)
-        state = sorted({*in_test.inner, *in_round.inner, *ends})
-        self._spend(3 * len(state), span)
-        given = _tuple([terms.Var(in_test.of(variable), span) for variable in state], span)
-        results = [ends[variable][1] if variable in ends else in_round.of(variable) for variable in state]
-        result = _tuple([terms.Var(variable, self.binders[variable].span) for variable in results], span)
-        test = in_test.function(state, terms.Tuple((condition, given), span), span)
-        round_ = in_round.function(state, terms.Block(tuple(statements), result, span), span)
-        variables, changing = tuple([terms.Var(v, span) for v in state]), tuple([v in ends for v in state])
-        names = [ends[variable][0] if variable in ends else None for variable in state]
-        local = [name for old, name in rebound.items() if old not in kept]
-        return terms.Loop(variables, test, round_, changing, span), names, local
 
     def _cases(self, node: tree.Cases) -> terms.Conditional:
         condition, values = self.term(node.condition), self._range(node.clause)
@@ -376,28 +321,12 @@ class BodyExpander:
         else:
             assert isinstance(node, tree.Group)
             parts = [self._pattern(part, first) for part in node.parts]
-        return parts[0] if len(parts) == 1 else terms.Group(tuple(parts), node.span)
+        return terms.group_of(parts, node.span)
 
     def _bind(self, name: str, span: Span, first: int) -> int:
         if self._packed and name.partition("[")[0] in self._packed:
             raise Unpack
-        number = self._new_variable(name, span)
-        if name != "_":
-            previous = self._scope.get(name)
-            if previous is not None and previous >= first:
-                note = Note("it is first bound here", self.binders[previous].span)
-                raise QifError("duplicate", f"this pattern binds `{name}` twice", span, [note], "rename one of them")
-            self._shadowed.append((name, previous))
-            self._scope[name] = number
-        return number
-
-    def _leave(self, mark: int) -> None:
-        while len(self._shadowed) > mark:
-            name, previous = self._shadowed.pop()
-            if previous is None:
-                del self._scope[name]
-            else:
-                self._scope[name] = previous
+        return self.variables.bind(name, span, first)
 
     def annotation(self, node: tree.Type) -> types.Type:
         if isinstance(node, tree.TypeName):
@@ -416,10 +345,6 @@ class BodyExpander:
             raise QifError("static", f"the exponent of a type cannot be negative, but it is {count}", node.span)
         self._check_width(count * base.size, node.span)
         return types.register(count) if base is types.QBIT else types.product([base] * count)
-
-
-def _tuple(parts: list[terms.Term], span: Span) -> terms.Term:
-    return parts[0] if len(parts) == 1 else terms.Tuple(tuple(parts), span)
 
 
 def _indexed(name: str, values: tuple[Value, ...]) -> str:

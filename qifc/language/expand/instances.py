@@ -12,12 +12,12 @@ from qifc.language.core.padding import on_levels
 from qifc.language.expand.arithmetic import StaticFault
 from qifc.language.expand.body import BUILT_IN, BodyExpander
 from qifc.language.expand.defines import Defines, evaluate_defines
-from qifc.language.expand.loops import Carried, ReadLater
 from qifc.language.expand.modules import Files
 from qifc.language.expand.packing import Unpack
 from qifc.language.expand.scopes import Item
 from qifc.language.expand.static import Budget, Evaluator, Surroundings, located, wrong_count
 from qifc.language.expand.values import Callee, Value, key_of
+from qifc.language.expand.variables import Carried, ReadLater
 from qifc.language.syntax import tree
 from qifc.language.syntax.static import Number, identifier
 from qifc.support.diagnostics.error import QifError, QifWarning, did_you_mean
@@ -153,7 +153,7 @@ class Instances(Budget):
             term, body = self._expanded(item, values, origin, pack=False)
         self._depth -= 1
         name, span = item.syntax.name, item.syntax.span
-        definition = terms.Definition(name, values, term, body.binders, body.size, span, origin)
+        definition = terms.Definition(name, values, term, body.variables.binders, body.size, span, origin)
         self._done[key] = definition
         self.definitions.append(definition)
         return definition

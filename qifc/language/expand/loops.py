@@ -1,38 +1,50 @@
-"""What expanding a `while` needs besides its body: variables of its own, and its unrolled form."""
+"""Turns a `while` into two closed functions on its state, or into a fixed number of rounds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
 from qifc.language.core import terms
+from qifc.language.expand.variables import Carried, Variables
 from qifc.language.syntax import tree
-from qifc.support.diagnostics.source import Span
-
-Carried = tuple[Span, str]  # a loop, and a name that it binds without reading, less any index
 
 
-class ReadLater(Exception):
-    """Such a name was taken for a round's own, so that a spent qubit's name can serve again, but it is state."""
+class Closed(NamedTuple):
+    loop: terms.Loop
+    names: list[str | None]  # of each variable of its state, if the body binds it again
+    hidden: list[str]  # outer names that a round only uses for variables of its own
 
-    def __init__(self, carried: Carried) -> None:
-        self.carried = carried
 
+def close(
+    node: tree.While,
+    variables: Variables,
+    read_later: Collection[Carried],
+    term: Callable[[tree.Expr], terms.Term],
+    statements: Callable[[tuple[tree.Statement, ...], list[terms.Let]], None],
+) -> Closed:
+    """`term` and `statements` expand its parts."""
+    span, mark, first = node.span, len(variables.shadowed), len(variables.binders)
+    with variables.captured(span) as in_test:
+        condition = term(node.condition)
+    with variables.captured(span) as in_round:
+        statements(node.body, body := list[terms.Let]())
 
-class Captures:
-    """The outer variables that a closed function uses, each with the parameter that stands for it."""
+    rebound = {old: name for name, old in variables.shadowed[mark:] if old is not None and old < first}
+    read = in_test.read | in_round.read
+    kept = {old: name for old, name in rebound.items() if old in read or carried(node, name) in read_later}
+    names = {variables.use(old, span).number: name for old, name in kept.items()}
+    ends = {start: variables.use(variables.scope[name], span).number for start, name in names.items()}
+    variables.leave(mark)
 
-    def __init__(self, first: int, new: Callable[[int], int]) -> None:
-        self.inner: dict[int, int] = {}
-        self.read: set[int] = set()  # as the scope numbers them, whatever the loops in between
-        self.first = first  # the first variable that is not an outer one
-        self._new = new
-
-    def of(self, variable: int) -> int:
-        if variable not in self.inner:
-            self.inner[variable] = self._new(variable)
-        return self.inner[variable]
-
-    def function(self, state: Sequence[int], body: terms.Term, span: Span) -> terms.Lambda:
-        parts = tuple(map(self.of, state))
-        return terms.Lambda(parts[0] if len(parts) == 1 else terms.Group(parts, span), body, span)
+    state = sorted({*in_test.inner, *in_round.inner, *ends})
+    tested, given = [in_test.of(part) for part in state], [in_round.of(part) for part in state]
+    left = [ends.get(part, same) for part, same in zip(state, given, strict=True)]
+    unchanged = terms.tuple_of([terms.Var(part, span) for part in tested], span)
+    changed = terms.tuple_of([terms.Var(part, variables.binders[part].span) for part in left], span)
+    test = terms.Lambda(terms.group_of(tested, span), terms.Tuple((condition, unchanged), span), span)
+    round_ = terms.Lambda(terms.group_of(given, span), terms.Block(tuple(body), changed, span), span)
+    start = tuple([terms.Var(part, span) for part in state])
+    loop = terms.Loop(start, test, round_, tuple([part in ends for part in state]), span)
+    return Closed(loop, [names.get(part) for part in state], [name for old, name in rebound.items() if old not in kept])
 
 
 def carried(loop: tree.While, name: str) -> Carried:
