@@ -94,3 +94,15 @@ def test_a_file_that_does_not_parse_is_left_alone(cli, write, tmp_path):
     assert "error[syntax]" in cli("fmt", tmp_path, "absent.qif", status=1).stderr
     assert (broken.read_text(), untyped.read_text()) == ("def main  = (", "def main = H true\n")
     assert cli("fmt", "-", stdin=MESSY).stdout == TIDY
+
+
+@pytest.mark.parametrize(
+    "amplitudes", ["[ 0.6 -0.8]", "[ 0. -1.]", "[ 0.6+0.j   -0.8+0.j]", "[0.6  0.8]", "[0.6\n -0.8]", "[2-1]"]
+)
+def test_pasted_amplitudes_keep_their_meaning(amplitudes):
+    text = f"def main=ket[{amplitudes}]"
+    assert qifc.loads(once := tidied(text)).emit("core") == qifc.loads(text).emit("core") and tidied(once) == once
+
+
+def test_the_rows_of_a_matrix_line_up():
+    assert tidied("gate G=[[0,1],\n[1,0]]") == "gate G = [[0, 1],\n          [1, 0]]\n"

@@ -17,7 +17,7 @@ def formatted(source: Source, language: str) -> str:
     words = words_of(source, language)
     text = _Layout(words, is_script=language != "qif").text()
     again = words_of(Source(source.name, text), language)
-    if [(word.kind, word.text) for word in again] != [(word.kind, word.text) for word in words]:
+    if [(word.kind, word.text, word.gap) for word in again] != [(word.kind, word.text, word.gap) for word in words]:
         advice = "this is a fault in qifc: please report it"
         raise QifError("internal", "formatting would change more than the layout", help=advice, file=source.name)
     return text
@@ -27,6 +27,7 @@ class _Bracket(NamedTuple):
     opener: str
     indent: int  # of the line that it opens on
     is_tall: bool  # a block with a line for each statement
+    column: int | None = None  # under which the further rows of a matrix stand
 
 
 class _Layout:
@@ -35,7 +36,7 @@ class _Layout:
         self._tall = _tall_blocks(words)
         self._open = [_Bracket("{" if is_script else "", -INDENT, is_tall=True)]
         self._code: list[Word] = []  # the tokens so far
-        self._indent = 0
+        self._indent = self._column = 0
         self._in_head = False  # between `def` and its `=`
 
     def text(self) -> str:
@@ -49,6 +50,8 @@ class _Layout:
             else:
                 pieces.append(self._space(self._words[position - 1], word))
             pieces.append(word.text)
+            _, is_new, line = "".join(pieces[-2:]).rpartition("\n")
+            self._column = len(line) + (0 if is_new else self._column)
             if not word.is_comment:
                 self._passed(position, word)
         return "".join(pieces) + "\n" * bool(pieces)
@@ -57,7 +60,9 @@ class _Layout:
         self._code.append(word)
         self._in_head = word.kind == "DEF" or (self._in_head and (word.plain != "=" or len(self._open) > 1))
         if word.plain in OPENERS:
-            self._open.append(_Bracket(word.plain, self._indent, position in self._tall))
+            following = self._words[position + 1]
+            column = self._column if word.plain == following.plain == "[" and not following.breaks else None
+            self._open.append(_Bracket(word.plain, self._indent, position in self._tall, column))
         elif word.plain in CLOSERS:
             self._indent = self._open.pop().indent
 
@@ -87,9 +92,13 @@ class _Layout:
         word = self._words[here]
         if word.plain in CLOSERS:
             return bracket.indent + INDENT * (here > position)
+        if bracket.column is not None:
+            return bracket.column
         return bracket.indent + INDENT * (1 if self._starts(word) or bracket.opener in ("(", "[") else 2)
 
     def _space(self, before: Word, word: Word) -> str:
+        if word.gap is not None:
+            return word.gap
         if word.is_comment or before.is_comment:
             return "  " if word.plain.startswith("//") else " "
         return "" if self._touch(before, word) else " "

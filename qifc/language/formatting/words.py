@@ -21,6 +21,7 @@ class Word:
     plain: str  # as the lexer reads it
     breaks: int  # line ends between it and the word before
     is_call: bool = False  # a `(` that belongs to the name before it
+    gap: str | None = None  # the space before it, where that has a meaning
 
     @property
     def is_comment(self) -> bool:
@@ -30,7 +31,8 @@ class Word:
 def words_of(source: Source, language: str) -> list[Word]:
     """A file that does not parse raises its error."""
     parser, plain = QIF if language == "qif" else IMPERATIVE, straighten(source.text)
-    called = set(_calls(parser.parse(source)))
+    nodes = list(_nodes(parser.parse(source)))
+    called, pasted = set(_calls(nodes)), {place for span in _pasted(nodes) for place in range(span.start + 1, span.end)}
     places, end = list[tuple[str, int, int]](), 0
     for token in [*parser.tokens(source), None]:
         start = len(plain) if token is None else token.start_pos or 0
@@ -40,17 +42,30 @@ def words_of(source: Source, language: str) -> list[Word]:
     words, end = list[Word](), 0
     for kind, start, stop in places:
         is_call = kind == "LPAR" and (end in called or language != "qif")
-        breaks = plain.count("\n", end, start)
-        words.append(Word(kind, source.text[start:stop].rstrip(), plain[start:stop].rstrip(), breaks, is_call))
+        breaks, gap = plain.count("\n", end, start), " " * (start > end) if start in pasted else None
+        words.append(Word(kind, source.text[start:stop].rstrip(), plain[start:stop].rstrip(), breaks, is_call, gap))
         end = stop
     return words
 
 
-def _calls(syntax: object) -> Iterator[int]:
-    """Where each name ends that is written against its arguments: `sqrt(2)` and `CX(a, b)`, but `f (g y)`."""
+def _nodes(syntax: object) -> Iterator[object]:
     pending = [syntax]
     while pending:
-        node = pending.pop()
+        yield (node := pending.pop())
+        if isinstance(node, tuple) and not isinstance(node, Span):
+            pending += node
+
+
+def _pasted(nodes: list[object]) -> Iterator[Span]:
+    """Amplitudes as numpy prints them, such as `[0.6 -0.8]`, which a space after the sign would make one number."""
+    for node in nodes:
+        if isinstance(node, tree.Name) and node.name == "ket":
+            yield from [index.span for index in node.indices[:1] if static.amplitudes(index) is not index]
+
+
+def _calls(nodes: list[object]) -> Iterator[int]:
+    """Where each name ends that is written against its arguments: `sqrt(2)` and `CX(a, b)`, but `f (g y)`."""
+    for node in nodes:
         if isinstance(node, static.Function | static.Load):
             name = re.search(r"[\w'\u0300-\u036f]+", node.span.text)
             yield node.span.start + (name.end() if name else 0)
@@ -58,5 +73,3 @@ def _calls(syntax: object) -> Iterator[int]:
             is_tuple = isinstance(node.argument, tree.Tuple) and len(node.argument.parts) > 1
             if is_tuple and node.function.span.text != "discard":
                 yield node.function.span.end
-        if isinstance(node, tuple) and not isinstance(node, Span):
-            pending += node
