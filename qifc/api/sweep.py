@@ -54,7 +54,7 @@ def _numbers(name: str, values: Any) -> Iterator[float]:
 
 
 def _parsed(name: str, text: str, limits: Limits) -> Iterator[float]:
-    *ends, count = text.split(":")
+    *ends, count = (text := text.strip().removesuffix(",")).split(":")
     if not text.strip() or (ends and (len(ends) != 2 or not count.strip().isdecimal() or int(count) < 1)):
         message = f"`{name}={text}` is not NAME=START:STOP:COUNT with a positive COUNT, as in p=0:1:11"
         raise ValueError(f"{message}, or a list, as in p=1,2,5")
@@ -62,7 +62,9 @@ def _parsed(name: str, text: str, limits: Limits) -> Iterator[float]:
         if ends:
             start, stop = (real(static_value(end, f"--over {name}", limits), "the end of a range") for end in ends)
             return _spaced(start, stop, int(count))
-        values: Any = static_value(text if text.lstrip()[0] == "[" else f"[{text}]", f"--over {name}", limits)
+        values: Any = static_value(
+            text if text.startswith("[") and text.endswith("]") else f"[{text}]", f"--over {name}", limits
+        )
         return iter([float(real(value, "a point")) for value in (values if is_list(values) else [values])])
     except (QifError, StaticFault) as error:
         raise ValueError(error.message) from None

@@ -136,7 +136,10 @@ def figure(name: str, meaning: Meaning, *arguments: Any) -> float | dict[str, fl
     if name != "success" and meaning.success == 0:
         raise QifError("metric", f"every run aborts, so `{name}` is not defined")
     value = METRICS[name].compute(meaning, *arguments)
-    return value if isinstance(value, dict) or name == "success" else round(value, 14) + 0.0
+    if isinstance(value, dict) or name in ("success", "qfi"):
+        return value
+    unit = float(abs(arguments[0]).max()) if METRICS[name].takes == "MATRIX" else 1
+    return float(f"{value:.14g}") if abs(value) > 1e-14 * unit else 0.0
 
 
 def _observable(matrix: Array, size: int, what: str) -> Array:

@@ -63,6 +63,10 @@ def test_capacity_may_need_unequal_chances():
         ("phase_flip[0.1] (RZ[t] |+>)", 2, 0.8**2),
         ("amplitude_damp[t] |+>", 0.99, None),
         ("depolarize[t] |0>", 1, 1),
+        ("RY[exp(-(t / 1e-9) ^ 2)] |0>", 5e-10, 1e18 * np.exp(-0.5)),
+        ("RZ[t * 1e-6] |+>", 5e9, 1e-12),
+        ("RZ[t] |+>", 1e-9, 1),
+        ("coin[t]", 1e-9, 1e9),
         ("{ postselect0 (RY[t] |0>); |+> }", 1, 0),
     ],
 )
@@ -70,7 +74,7 @@ def test_fisher_information(body, at, value):
     if value is None:  # from the Bloch vector r: |r'|² + (r·r')² / (1 − |r|²)
         r, slope = np.array([(1 - at) ** 0.5, at]), np.array([-0.5 / (1 - at) ** 0.5, 1])
         value = slope @ slope + (r @ slope) ** 2 / (1 - r @ r)
-    assert qifc.loads(f"param t = {at} def main = {body}").metric("qfi:t") == pytest.approx(value, rel=1e-6)
+    assert qifc.loads(f"param t = {at} def main = {body}").metric("qfi:t") == pytest.approx(value, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -82,6 +86,23 @@ def test_figures_of_a_given_state(seed):
     assert program.metric("expect:m", state) == pytest.approx(energy)
     assert program.metric("ergotropy:2 * m", state) == pytest.approx(2 * (energy - passive))
     assert program.metric("negativity:2", state) == pytest.approx(negativity(DensityMatrix(state, (2, 6)), [0]))
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("RY[abs(t)] |0>", "no derivative"),
+        ("RY[max(t, 0)] |0>", "no derivative"),
+        ("bit_flip[t * 1e-6] |0>", "infinite"),
+    ],
+)
+def test_where_there_is_no_fisher_information(body, words):
+    with pytest.raises(qifc.QifError, match=words):
+        qifc.loads(f"param t = 0 def main = {body}").metric("qfi:t")
+
+
+def test_a_figure_may_be_in_joules():
+    assert qifc.loads("def main = |1>").metric("ergotropy:diag([0, 3.3e-24])") == pytest.approx(3.3e-24, abs=0)
 
 
 def test_ergotropy_knows_the_classical_wires():

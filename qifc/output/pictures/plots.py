@@ -11,6 +11,7 @@ from qifc.output.table import Axes, Table, plotted
 from qifc.support.diagnostics.render import printable
 
 if TYPE_CHECKING:
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
     from qifc.output.running.result import Result
@@ -82,8 +83,18 @@ def _heat_maps(params: Axes, series: dict[str, np.ndarray], name: str) -> Figure
     figure = new_figure(4.6 * across, 3.8 * down)
     for index, (label, values) in enumerate(series.items()):
         axes = figure.add_subplot(down, across, index + 1)
-        mesh = axes.pcolormesh(xs, ys, values.reshape(len(xs), len(ys)).T, shading="nearest")
+        mesh = axes.pcolormesh(
+            _cells(xs, axes.xaxis), _cells(ys, axes.yaxis), values.reshape(len(xs), len(ys)).T, shading="nearest"
+        )
         axes.set(xlabel=first, ylabel=second)
         figure.colorbar(mesh, label=label)
     figure.suptitle(_title(name))
     return figure
+
+
+def _cells(points: list[float], axis: Axis) -> list[float]:
+    """Points that are not evenly spaced still get cells of one size, each with its label."""
+    if len(points) > 1 and points[0] != points[1] and np.allclose(np.diff(points), points[1] - points[0], atol=0):
+        return points
+    axis.set_ticks(range(len(points)), [f"{point:.4g}" for point in points])
+    return [*range(len(points))]

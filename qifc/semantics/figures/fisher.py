@@ -1,7 +1,8 @@
 """The quantum Fisher information of a state about a param, by the symmetric logarithmic derivative."""
 
 from collections.abc import Callable
-from math import e, inf
+from contextlib import suppress
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -10,17 +11,24 @@ from qifc.semantics.denotation.tensor import Array
 from qifc.semantics.meaning import Meaning
 from qifc.support.diagnostics.error import QifError
 
-FIRST_STEP, HALVINGS = 0.1 / e, 26  # the step is irrational, so that no period fits it
-ORDERS = 6  # of extrapolation
-SETTLED, USABLE = 1e-11, 1e-7  # errors of a derivative, relative to it if it is above 1
+SMALLEST, GROWTH, PROBES = 1e-13, 30, 18  # steps that look for the param's scale, relative to its value
+VISIBLE = 1e-4  # a change of the state that is far above rounding, and still almost linear
+HALVINGS, ORDERS = 14, 5  # of the extrapolation
+SETTLED, USABLE = 1e-11, 1e-7  # errors of a derivative, relative to its size
+NOISE = 1e-10  # a change over a whole step that counts as none
 EMPTY = 1e-13  # an eigenvalue that counts as 0
-INFINITE = 1e-5  # a rate at which probability enters the empty eigenvectors
 
 
 class Family(NamedTuple):
     name: str
     value: float
     at: Callable[[float], Meaning]  # for another value of the param
+
+
+class _Side(NamedTuple):
+    slope: Array
+    error: float
+    noise: float
 
 
 def fisher_information(meaning: Meaning, family: Family) -> float:
@@ -35,49 +43,60 @@ def fisher_information(meaning: Meaning, family: Family) -> float:
             raise QifError("metric", "the result has another type there, or there is none")
         return np.asarray((shifted := _factor(other)) @ (shifted.conj().T @ vectors))
 
-    slope = _derivative(on_support, family)
+    slope, noise = _derivative(on_support, family)
     inside = vectors.conj().T @ slope
-    if abs(np.trace(inside)) > INFINITE * _scale(slope):
+    if abs(np.trace(inside)) > 10 * noise + 100 * USABLE * np.linalg.norm(slope):
         message = f"the Fisher information is infinite here: `{family.name}` makes an impossible outcome possible"
         raise QifError("metric", message, help="stay inside the param's range, away from its ends")
     outside = np.abs(slope - vectors @ inside) ** 2
     information = 2 * (np.abs(inside) ** 2 / np.add.outer(weights, weights)).sum() + 4 * (outside / weights).sum()
-    return float(f"{round(information, 10):.9g}")
+    return float(f"{information:.9g}") if np.linalg.norm(slope) > noise else 0.0
 
 
 def _factor(meaning: Meaning) -> Array:
     return np.asarray(meaning.kraus[:, :, 0].T / np.linalg.norm(meaning.kraus))
 
 
-def _scale(slope: Array) -> float:
-    return max(1.0, float(np.linalg.norm(slope)))
-
-
-def _derivative(function: Callable[[float], Array], family: Family) -> Array:
-    """At 0. It is one-sided only at an end of the param's range."""
-    for ahead, behind in ((1, -1), (1, 0), (0, -1)):
-        estimate, error = _extrapolated(function, ahead, behind)
-        if estimate is not None and error <= USABLE:
-            return estimate
+def _derivative(function: Callable[[float], Array], family: Family) -> tuple[Array, float]:
+    """At 0, with the size below which it is noise. Its two sides must agree, if the param's range has both."""
+    here, sides = function(0), []
+    for sign in (1, -1):
+        first = SMALLEST * (abs(family.value) or 1e-6)
+        if abs(step := _visible_step(function, here, sign * first)) > first:
+            with suppress(QifError):
+                sides.append(_Side(*_extrapolated(function, here, step, family.value), NOISE / abs(step)))
+    sides = [side for side in sides if side.error <= USABLE * np.linalg.norm(side.slope) + side.noise]
+    if sides := sorted(sides, key=lambda side: side.noise):
+        best, other = sides[0], sides[-1]
+        if np.linalg.norm(best.slope - other.slope) <= 100 * USABLE * np.linalg.norm(best.slope) + 10 * other.noise:
+            return best.slope, best.noise
     message = f"the result has no derivative in `{family.name}` at {family.value:g}"
     raise QifError("metric", message, help="it must be smooth there, and the program must take values close by")
 
 
-def _extrapolated(function: Callable[[float], Array], ahead: int, behind: int) -> tuple[Array | None, float]:
+def _visible_step(function: Callable[[float], Array], here: Array, step: float) -> float:
+    """The first at which the state changes visibly, or the last in the param's range. A param may be in any unit."""
+    with suppress(QifError):
+        for _ in range(PROBES):
+            is_visible = np.linalg.norm(function(GROWTH * step) - here) > VISIBLE
+            step *= GROWTH
+            if is_visible:
+                break
+    return step
+
+
+def _extrapolated(function: Callable[[float], Array], here: Array, step: float, value: float) -> tuple[Array, float]:
     """Richardson's method on ever smaller differences. Gives the best estimate, and its error."""
-    gain, best, least, previous = 4 if ahead and behind else 2, None, inf, list[Array]()
+    best, least, previous = 0 * here, inf, list[Array]()
     for halving in range(HALVINGS):
-        step = FIRST_STEP / 2**halving
-        try:
-            row = [(function(ahead * step) - function(behind * step)) / ((ahead - behind) * step)]
-        except QifError:  # outside the param's range
-            previous = []
-            continue
+        if not (exact := (value + step / 2**halving) - value):
+            break
+        row = [(function(exact) - here) / exact]
         for order, coarser in enumerate(previous[:ORDERS], 1):
-            row.append(row[-1] + (row[-1] - coarser) / (gain**order - 1))
-            if (error := float(np.linalg.norm(row[-1] - coarser)) / _scale(row[-1])) < least:
+            row.append(row[-1] + (row[-1] - coarser) / (2**order - 1))
+            if (error := float(np.linalg.norm(row[-1] - coarser))) < least:
                 best, least = row[-1], error
-        if least < max(SETTLED, min(USABLE, 1e-15 / step)):  # from here on, rounding takes over
+        if least < SETTLED * np.linalg.norm(best) + 1e-15 / abs(exact):  # from here on, rounding takes over
             break
         previous = row
     return best, least
