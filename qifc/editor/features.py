@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 from qifc.editor.analysis import Fact
@@ -77,17 +78,20 @@ def _built_in(mention: Mention) -> Fact | None:
 def completions(names: Names, source: Source, offset: int) -> Iterator[Completion]:
     """Nearest first. A definition that is being typed seldom parses, so its variables are read from its text."""
     before = source.text[:offset]
+    if "//" in before.rpartition("\n")[2]:
+        return
     if re.search(r"\bstd\s*\.\s*\w*\Z", before[-100:]):
         yield from [Completion(name, "Module") for name in libraries()]
         return
     own = [item for item in names.files.items if item.syntax.span.source is source and item.syntax.span.end < offset]
-    text = re.sub(r"//.*", "", before[own[-1].syntax.span.end if own else 0 :])
+    is_inside = own and (names.files.is_broken(own[-1]) or "\n" not in before[extent(own[-1]).end :])
+    text = re.sub(r"//.*", "", before[own[-1].syntax.span.end :]) if is_inside else ""
     binders = re.findall(r"(?:\A|\blet\b|\bfor\b|[\\λ])((?:[^=.;{]|\.\.)*?)(?:=|\bin\b|(?<!\.)\.(?!\.))", text)
     local = re.findall(NAME, " ".join(binders))
     yield from [Completion(name, "Variable") for name in reversed(local) if name not in (*TYPES, "_")]
     scope = names.files.root
     for name in scope.names():
-        if item := own[-1].sees(name) if own else scope.find(name):
+        if item := own[-1].sees(name) if is_inside else scope.find(name, own[-1].position + 1 if own else inf):
             kind = "Constant" if item.is_param else "Function"
             yield Completion(name, kind, heading(item), comment_above(item.syntax.span) or None)
     yield from [Completion(name, "Function", "built in") for name in (*QUBITS, *BUILT_IN)]

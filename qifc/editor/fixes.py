@@ -37,12 +37,19 @@ def _bound(span: Span, _: str) -> Edit | None:
     """The fault is at the `=` of an assignment."""
     start = max(span.source.text.rfind(mark, 0, span.start) for mark in "{};\n") + 1
     start += len(head := span.source.text[start : span.start]) - len(head.lstrip())
-    return Edit(start, start, "let ") if span.text == "=" and head.strip() else None
+    return (
+        Edit(start, start, "let ") if span.text == "=" and head.strip() and head.count("(") == head.count(")") else None
+    )
 
 
-def _removed(span: Span, word: str) -> Edit | None:
-    found = re.compile(rf"{re.escape(word)}(?:\b *)?").match(span.source.text, span.start)
-    return Edit(span.start, found.end(), "") if found else None
+def _without_return(span: Span, _: str) -> Edit | None:
+    found = re.compile(r"return\s+([^;{}]*?)(;?)\s*}").match(span.source.text, span.start)
+    return Edit(span.start, found.end(2), found[1]) if found else None
+
+
+def _rebinding(span: Span, text: str) -> Edit | None:
+    """Not if the help has had to make the name up."""
+    return _replaced(span, text) if span.text.endswith(text.removeprefix("let ").partition(" = ")[0]) else None
 
 
 # The group of each pattern goes to its function.
@@ -53,11 +60,11 @@ RULES: dict[str, Callable[[Span, str], Edit | None]] = {
     r"end the statement with `(;)`": _appended,
     r"add `([])}])`": _appended,
     r"it is in the standard library: add `(.*)` above": lambda _, line: Edit(0, 0, f"{line}\n"),
-    r"nothing changes in place, so bind the result: `(.*);`": _replaced,
+    r"nothing changes in place, so bind the result: `(.*);`": _rebinding,
     r"measure it, with `if (meas .*?)`, .*": _replaced,
     r"a name is bound with `(let)`.*": _bound,
-    r"a loop takes no `(;)` after its closing brace": _removed,
-    r"leave `(return)` out.*": _removed,
+    r"a loop takes no `(;)` after its closing brace": lambda span, _: _replaced(span, ""),
+    r"leave `(return)` out.*": _without_return,
     r"a comment starts with `(//)`": _replaced,
     r"write `(\*)` for a product": _replaced,
     r"both branches are needed; .*: `(else .*)`": lambda span, text: _appended(span, f" {text}"),

@@ -26,7 +26,7 @@ FIXED = {
     "def main(q) = if H q { |0> } else { |1> }": "def main(q) = if meas (H q) { |0> } else { |1> }",
     "def main(q) = { q = H q; q }": "def main(q) = { let q = H q; q }",
     "def main(q) = { for i in 0..2 { let q = H q; }; q }": "def main(q) = { for i in 0..2 { let q = H q; } q }",
-    "def main(q) = { return H q }": "def main(q) = { H q }",
+    "def main(q) = { return H q; }": "def main(q) = { H q }",
     "# c\ndef main = H": "// c\ndef main = H",
     "def main = RZ[2 · pi]": "def main = RZ[2 * pi]",
     "def main(c, y) = qif c { X y }": "def main(c, y) = qif c { X y } else { y }",
@@ -40,6 +40,13 @@ def test_a_quick_fix_mends_its_fault(text):
     start, end, new = fix_for(caught.value)
     assert text[:start] + new + text[end:] == FIXED[text] and len(FIXED) == len(RULES)
     qifc.loads(FIXED[text])
+
+
+@pytest.mark.parametrize("text", ["def main(q) = { H (X q); q }", "def main(a, b) = { (a,\nb) = CX(a, b); (a, b) }"])
+def test_no_fix_is_guessed(text):
+    with pytest.raises(qifc.QifError) as caught:
+        qifc.loads(text)
+    assert fix_for(caught.value) is None
 
 
 def test_the_server_names_its_extra(cli, monkeypatch):

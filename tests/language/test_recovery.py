@@ -58,6 +58,18 @@ def test_planted_faults_are_all_found_and_no_more(seed):
         ("gate G = [[1]\ngate K = kron(G, G)\ndef main = K", [(2, "syntax")]),
         ("def f = H\ndeff g(q) = q\ndef main = g |0>", [(2, "syntax")]),
         ('import "absent.qif"\ndef f = from_there\ndef main = H true', [(1, "import"), (3, "type-mismatch")]),
+        ("def a(q) = (q, H q)\ndf f(q) = H q\ndef main = f |0>", [(1, "used-twice"), (2, "syntax")]),
+        *[
+            (f"{head} = 0.5\ndef a = RZ[p] |0>\ndef main = RX[2 * p] a", [(1, "syntax")])
+            for head in ("parm p", "p", "def p", "let p")
+        ],
+        ("def f(q) = {\n  let impure = H q\n  impure; ) }\ndef g(q) = nope q", [(3, "syntax"), (4, "unknown-name")]),
+        ("def f(q) = {\n  param p = 1;\n  RZ[p] q\n}", [(2, "syntax")]),
+        (
+            "def f(q) = {\nlet q = @;\nH (X q)\n}\ngate G = kron(H, H)\ndef main = h",
+            [(2, "syntax"), (6, "unknown-name")],
+        ),
+        ('import "a\0"\ndef main = H true', [(1, "import"), (2, "type-mismatch")]),
         ("def f = H\ndef f = X\ndef main = H true", [(2, "duplicate"), (3, "type-mismatch")]),
         ("def f[n](q) = CX(q, q)\ndef g = f[1]\ndef main = f[2]", [(1, "used-twice")]),
         ("def f[n](q) = f[n] q\ndef g = f[1]\ndef main = H true", [(1, "limit"), (3, "type-mismatch")]),

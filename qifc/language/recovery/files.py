@@ -4,6 +4,7 @@ import os
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from qifc.language.expand.modules import Files, Imports
@@ -11,7 +12,7 @@ from qifc.language.expand.scopes import Item, Scope
 from qifc.language.syntax import tree
 from qifc.language.syntax.failure import COMMENTS
 from qifc.language.syntax.parser import QIF
-from qifc.language.syntax.static import Number, identifier
+from qifc.language.syntax.static import identifier
 from qifc.language.syntax.text import straighten
 from qifc.support.diagnostics.error import QifError
 from qifc.support.diagnostics.source import Source, Span
@@ -19,14 +20,17 @@ from qifc.support.limits import Limits
 
 MOST_FAULTS = 100
 NAME = r"[^\W\d][\w'\u0300-\u036f]*"
-# Only `def` is reserved, so the other words start an item where they start a line, or where the rest fits.
-START = re.compile(
-    rf"""(?<![\w'])(?:def(?![\w'])|^(?:gate|channel|param|import)\b|import\s+(?:"|std\b)"""
-    rf"|(?:gate|channel|param)\s+{NAME}\s*(?:\[[^]]*\]\s*)?[:=])",
+# Only `def` is reserved, so the other words start an item at the margin, or outside all brackets if the rest fits.
+# So does a line that would be one with the right keyword.
+MARKS = re.compile(
+    rf"""(?P<sure>(?<![\w'])def(?![\w'])|^(?:gate|channel|param|import)\b)|(?P<open>[{{(\[])|(?P<close>[}})\]])"""
+    rf"""|(?<![\w'])(?=import\s+(?:"|std\b)|(?:gate|channel|param)\s+{NAME}\s*(?:\[[^]]*\]\s*)?[:=])\w"""
+    rf"|^(?!let\b)(?=(?:\w+ +)?{NAME} *(?:\[[^]\n]*\] *)?(?:\([^=\n]*\) *)?=(?!=))\w",
     re.MULTILINE,
 )
-# What a stretch that does not parse was meant to define. Its keyword may be the fault.
-HEAD = re.compile(rf"(?:\A|^)(?!(?:let|q?if|else|for|import)\b)(?:(\w+)\s+)?({NAME})|\bas\s+({NAME})", re.MULTILINE)
+# What a stretch that does not parse was meant to define.
+HEAD = re.compile(rf"(?:\A\s*(?!import\b)(?:\w+\s+)?|^let\s+|\bas\s+)({NAME})", re.MULTILINE)
+IMPORT = re.compile(r"""^\s*(?:import\b|\w+\s+(?:"|std\s*\.))""", re.MULTILINE)
 
 
 class TolerantFiles(Files):
@@ -45,7 +49,6 @@ class TolerantFiles(Files):
         self.stand_ins: set[Span] = set()  # the names of items that could not be read
         self.incomplete: set[Source] = set()  # an import of these failed, so any name may be missing
         self.imported_at: dict[Source, Span] = {}
-        self.syntax: dict[Source, Sequence[tree.Item]] = {}
         self._unsaved = unsaved
         self._importing: list[Span] = []
         super().__init__(source, path, limits, imports, circuits)
@@ -57,40 +60,30 @@ class TolerantFiles(Files):
         if self._importing:
             self.imported_at[source] = self._importing[-1]
         code = COMMENTS.sub(_blank, straighten(source.text))
-        starts = sorted({0, *[match.start() for match in START.finditer(code)], len(code)})
-        items: list[tree.Item] = []
-        stretches = [(0, len(starts) - 1)]  # still to read, the next one last
-        while stretches and len(self.faults) < MOST_FAULTS:
-            first, last = stretches.pop()
+        starts, items, first = _starts(code), list[tree.Item](), 0
+        while first < len(starts) - 1 and len(self.faults) < MOST_FAULTS:
             try:
-                items += QIF.parse(source, within=slice(starts[first], starts[last]))
+                items += QIF.parse(source, within=slice(starts[first], None))
+                break
             except QifError as error:
-                culprit = max(first, min(last, bisect_left(starts, error.span.start if error.span else 0)) - 1)
-                if culprit > first:  # what comes before it has parsed
-                    stretches += [(culprit, last), (first, culprit)]
-                    continue
                 self.faults.append(error)
-                items += self._stand_ins(source, code, starts[first], starts[first + 1])
-                stretches += [(first + 1, last)] * (first + 1 < last)
-        self.syntax[source] = items
+                last = max(first, bisect_left(starts, error.span.start if error.span else 0) - 1)
+            sound, culprit = _longest_sound(source, starts, first, min(last, len(starts) - 2))
+            items += [*sound, *self._stand_ins(source, code, starts[culprit], starts[min(last + 1, len(starts) - 1)])]
+            first = last + 1
         return items
 
     def _stand_ins(self, source: Source, code: str, start: int, end: int) -> list[tree.Item]:
-        items: list[tree.Item] = []
-        if re.search(r"^\s*im?p", code[start:end], re.MULTILINE):
+        if IMPORT.search(code[start:end]):
             self.incomplete.add(source)
-        for head in HEAD.finditer(code[start:end]):
-            group = 2 if head[2] else 3
-            span = Span(source, start + head.start(group), start + head.end(group))
-            items.append(self._stand_in(head[1], identifier(head[group]), span))
-        return items
+        heads = HEAD.finditer(code[start:end])
+        return [
+            self._stand_in(identifier(head[1]), Span(source, start + head.start(1), start + head.end(1)))
+            for head in heads
+        ]
 
-    def _stand_in(self, keyword: str | None, name: str, span: Span) -> tree.Item:
+    def _stand_in(self, name: str, span: Span) -> tree.Item:
         self.stand_ins.add(span)
-        if keyword == "param":
-            return tree.Param(name, Number(0, span), span)
-        if keyword == "gate":
-            return tree.GateDef(name, (), None, Number(0, span), span)
         return tree.Def(name, (), tree.Tuple((), span), span)
 
     def _add(self, syntax: tree.Item, position: int, folder: Path, scope: Scope) -> None:
@@ -103,7 +96,7 @@ class TolerantFiles(Files):
         except QifError as error:
             self.faults += [] if syntax.span in self.stand_ins else [error]
             if isinstance(syntax, tree.Import) and syntax.name and syntax.name not in scope.own:
-                super()._add(self._stand_in(None, syntax.name, syntax.span), position, folder, scope)
+                super()._add(self._stand_in(syntax.name, syntax.span), position, folder, scope)
             elif is_import:
                 self.incomplete.update([span.source for span in self._importing])
         finally:
@@ -115,9 +108,29 @@ class TolerantFiles(Files):
             del scope.own[name]
 
     def _imported(self, path: Path, syntax: tree.Import) -> bytes:
-        if (real := os.path.realpath(path)) in self._unsaved:
+        if "\0" not in str(path) and (real := os.path.realpath(path)) in self._unsaved:
             self.imports[path] = real, self._unsaved[real].encode("utf-8", "replace")
         return super()._imported(path, syntax)
+
+
+def _starts(code: str) -> list[int]:
+    """Where an item may start, and the end of the text."""
+    starts, depth = {0, len(code)}, 0
+    for mark in MARKS.finditer(code):
+        if mark.lastgroup in ("open", "close"):
+            depth += 1 if mark.lastgroup == "open" else -1
+        elif mark.lastgroup == "sure" or depth <= 0:
+            starts.add(mark.start())
+            depth = 0
+    return sorted(starts)
+
+
+def _longest_sound(source: Source, starts: list[int], first: int, last: int) -> tuple[Sequence[tree.Item], int]:
+    """The items before a fault, and the start that ends them. One that cuts an item short is no start after all."""
+    for end in range(last, first, -1):
+        with suppress(QifError):
+            return QIF.parse(source, within=slice(starts[first], starts[end])), end
+    return (), first
 
 
 def _blank(match: re.Match[str]) -> str:

@@ -33,7 +33,9 @@ def survey(files: TolerantFiles, entry: str | None, defines: Defines, limits: Li
     warned = set[Span | None]()
     found = _Surveyor(files, values, limits, warned, pack=True).run(entry)
     if found.has_packed and any(fault.code != "limit" for fault in found.faults.values()):  # packing only guesses
-        found = _Surveyor(files, values, limits, warned, pack=False).run(entry)
+        exact = _Surveyor(files, values, limits, warned, pack=False).run(entry)
+        codes = [{fault.code for fault in each.faults.values()} for each in (found, exact)]
+        found = found if "limit" in codes[1] and "type-mismatch" not in codes[0] else exact
     faults = [fault for fault in found.faults.values() if not _may_follow(fault, files)]
     return Survey(in_order([*files.faults, *faults], files), found.typings)
 
@@ -143,7 +145,7 @@ class _WarySight(Sight):
 
     def param(self, name: str) -> Value | None:
         item = self._user.sees(name)
-        if item is not None and item in self._program.broken and item.is_param:
+        if item is not None and item in self._program.broken and (item.is_param or self._program.files.is_broken(item)):
             raise _NeedsBroken
         return super().param(name)
 
