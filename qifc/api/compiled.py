@@ -57,7 +57,7 @@ def trusted_circuit(
     """The best circuit that passes the self-check. `tree` gives the program, with or without its loops."""
 
     def built(goal: Target, settings: Settings | None, *, loops: bool = True) -> Compiled:
-        circuit, _, sites, _ = build(tree(loops=loops and goal.runs_loops), goal.priced(), settings, bools)
+        circuit, _, sites = build(tree(loops=loops and goal.runs_loops), goal.priced(), settings, bools)
         compiled = Compiled(circuit, goal, result, check, sites)
         if circuit.has_loops:
             compiled._without_loops = partial(built, goal, settings, loops=False)

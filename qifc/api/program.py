@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -193,6 +193,8 @@ class Program:
         self_check: str = "auto",
     ) -> Result:
         """Samples on Aer. `noise` is the one-qubit, two-qubit and readout error rates; a `backend` has its own."""
+        from dataclasses import replace
+
         from qifc.api.inputs import input_states, read_input
         from qifc.checking.sampling import trusted_plan
         from qifc.output.running.plan import Job
@@ -213,10 +215,8 @@ class Program:
                 raise self._limits.exceeded("shots", f"{shots:,} shots are too many")
             wires, result = self._signature
             target = self._target(backend=backend, black_box=black_box)
-            tree = self._tree_to_run(
-                real_loops=None if backend is None and dynamic is None else bool(dynamic) and backend is None
-            )
-            is_noisy, target = any(rates) or backend is not None, target._replace(rounds=self._limits.rounds)
+            tree = self._tree_to_run(dynamic if backend is None else False)
+            is_noisy = any(rates) or backend is not None
             given = input_states(read_input(input, self._limits), wires)
             job = Job(tree, given, self._bools, shots, method, is_noisy, dynamic, target=target)
             with host.one_blas_thread:
@@ -227,22 +227,24 @@ class Program:
             model = uniform_model(rates) if any(rates) else None
             if target.device is not None:
                 model = device_model(target.device, plan.sites or range(listing.qubits))
-            counts = sample(plan, listing, shots, seed, model, self._limits, progress)
-            if cut := plan.cut_short(counts):
-                limit = self._limits.exceeded(
-                    "rounds", f"{plural(cut, 'shot')} reached the last round of a loop, and count as aborted"
-                )
-                warn(QifWarning("rounds", limit.message, help=limit.help, file=self._request.source.name))
-            return decode(counts, plan.circuit, result)
+            counts, cut = sample(plan, listing, shots, seed, model, self._limits, progress)
+            if cut:
+                message = f"{plural(cut, 'shot')} reached the last round of a loop, and count as aborted"
+                advice = self._limits.exceeded("rounds", message).help
+                warn(QifWarning("rounds", message, help=advice, file=self._request.source.name))
+            ended = decode(counts, plan.circuit, result)
+            return replace(ended, shots=shots, aborted=ended.aborted + cut)
 
-    def _tree_to_run(self, *, real_loops: bool | None) -> Tree:
-        """A loop's exact channel needs no cap on its rounds, so by default that is used wherever it fits."""
-        try:
-            return self._tree_for(loops=bool(real_loops))
-        except QifError as error:
-            if real_loops is not None or error.code != "limit" or not self._front.has_loops:
-                raise
-        return self._tree_for(loops=True)
+    def _tree_to_run(self, dynamic: bool | None) -> Tree:
+        """A loop's exact channel needs no cap on its rounds, so by default that is used wherever it is small."""
+        from qifc.output.running.plan import is_quick_to_compile
+
+        if dynamic is None and self._front.has_loops:
+            with suppress(QifError):
+                if is_quick_to_compile(self._tree):
+                    return self._tree
+            return self._tree_for(loops=True)
+        return self._tree_for(loops=bool(dynamic))
 
     def meaning(self, input: Any = None) -> Meaning:
         """The exact meaning; with `input`, that of the result on those states."""

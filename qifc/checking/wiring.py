@@ -11,6 +11,7 @@ from qifc.semantics.denotation.allowance import Allowance
 from qifc.semantics.denotation.contract import choi
 from qifc.semantics.denotation.diagram import COPY, Box, Channel, Discard, Step, Unitary, ket
 from qifc.semantics.denotation.tensor import Array
+from qifc.support.diagnostics.error import QifError
 
 ZERO = np.eye(1, 2, dtype=complex)[None]  # keeps the runs in which a leg reads 0
 Conditions = tuple[tuple[int, int], ...]  # qubits or bits, each with the value that it must have
@@ -60,12 +61,14 @@ class Wiring:
         qubits = sorted(trial._touched.intersection(self._qubits).union(trial._qubits))
         bits = [bit, *sorted({*trial._unwritten, *[other for other in trial._bits if other in self._wanted]} - {bit})]
         if len(bits) + len(qubits) > fixpoint.MOST_BITS + 1:
-            raise fixpoint.too_large()
+            message = "a `while`, or an `if` around one, has too many qubits and bits to be checked as a whole"
+            raise QifError("limit", message, help="check a smaller instance, or the circuit of `--unroll N`")
         fill(inner := Wiring(qubits, bits, {*bits, *self._wanted}))
         body = inner._ended([*map(inner._bit, bits), *map(inner._qubit, qubits)], [], [])
         size, kinds = 2 ** len(body.inputs), ["bool"] * len(bits) + ["qbit"] * len(qubits)
         state = choi(body, kinds, allowance).dephased(kinds * 2, allowance)
-        kraus = state.undoubled(allowance).flat.reshape(size, size, -1).transpose(2, 1, 0)
+        factor = fixpoint.factor_of(state.flat, allowance) if state.doubled else state.flat
+        kraus = factor.reshape(size, size, -1).transpose(2, 1, 0)
         holds = np.arange(size) // (size // 2) == value
         stay, leave = np.diag(holds + 0j)[None], np.diag(~holds + 0j)[None]
         kraus = (

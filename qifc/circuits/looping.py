@@ -14,25 +14,20 @@ Compile = Callable[[Tree, Collection[int]], Circuit]  # given the positions of t
 CHANNELS = 2**40  # more than any one tree has
 
 
-def with_loops(
-    whole: Tree, bools: Collection[int], compile_: Compile, rounds: int | None
-) -> tuple[Circuit, int | None]:
-    """With `rounds`, a loop is cut off after so many, and the bit that says so is given as well."""
-    joiner = _Joiner(whole, compile_, rounds)
+def with_loops(whole: Tree, bools: Collection[int], compile_: Compile) -> Circuit:
+    joiner = _Joiner(whole, compile_)
     joiner.add(whole.body)
     joiner.flush({whole.outputs[position] for position in bools}, last=True)
     outputs, tests = tuple([joiner.at[wire] for wire in whole.outputs]), tuple(dict.fromkeys(joiner.tests))
-    return Circuit(joiner.body, len(whole.inputs), outputs, (), frozenset(bools), 0, tests), joiner.cut_off
+    return Circuit(joiner.body, len(whole.inputs), outputs, (), frozenset(bools), 0, tests)
 
 
 class _Joiner:
-    def __init__(self, whole: Tree, compile_: Compile, rounds: int | None) -> None:
+    def __init__(self, whole: Tree, compile_: Compile) -> None:
         self.at = {wire: wire for wire in whole.inputs}  # the qubit of each wire
         self.body: list[Instruction] = []
         self.tests: list[int] = []
-        self.cut_off: int | None = None
         self._compile = compile_
-        self._rounds = rounds
         self._pending: list[Node] = []
         self._wires, self._channels, self._bits = count(whole.width), count(CHANNELS, CHANNELS), 0
         self._depth = 0  # of loops
@@ -112,12 +107,8 @@ class _Joiner:
         self._bring(dict(zip(state, homes, strict=True)), {state[position] for position in loop.bools})
         self.body += [] if self._aborted is None else [_setting(bit, 0, where=self._aborted)]
         self.at.update(zip(loop.wires, [self.at.pop(wire) for wire in state], strict=True))
-        round_, self.body = Nested(bit, 1, tuple(self.body), repeats=self._rounds is None), outer
-        self.body += [round_] * (self._rounds or 1)
-        if self._rounds is not None:
-            self.cut_off = self._bit() if self.cut_off is None else self.cut_off
-            self.body.append(_setting(self.cut_off, 1, where=bit))
-            self.tests.append(self.cut_off)
+        outer.append(Nested(bit, 1, tuple(self.body), repeats=True))
+        self.body = outer
 
     def _branches(self, node: Qif) -> None:
         """An `if`, since a coherent `qif` keeps no loop."""

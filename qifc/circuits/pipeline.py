@@ -24,7 +24,6 @@ class Built(NamedTuple):
     circuit: Circuit
     stages: list[Stage]  # how it came about, if the settings ask
     sites: tuple[int, ...] | None = None  # on a device, the physical qubit of each wire
-    cut_off: int | None = None  # the bit that says that a loop has reached the target's `rounds`
 
 
 def build(tree: Tree, target: Target, settings: Settings | None, bools: Collection[int]) -> Built:
@@ -76,8 +75,8 @@ def _looping(tree: Tree, target: Target, settings: Settings | None, bools: Colle
         return lowered(_best(_candidates(stretch, goal, settings, read), goal).circuit)
 
     start = perf_counter()
-    circuit, cut_off = with_loops(tree, bools, compile_, target.rounds)
-    return Built(circuit, [Stage("branches", circuit, perf_counter() - start)], cut_off=cut_off)
+    circuit = with_loops(tree, bools, compile_)
+    return Built(circuit, [Stage("branches", circuit, perf_counter() - start)])
 
 
 def _variations(

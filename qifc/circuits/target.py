@@ -29,7 +29,6 @@ class Target(NamedTuple):
     dynamic: bool = False  # whether it may measure, reset and branch before its end
     black_box: bool = False  # whether what a `qif` controls must run as it is written
     measured: bool = False  # whether it ends by measuring its outputs
-    rounds: int | None = None  # after which a simulator cuts a real loop off
     max_qubits: int | None = None
     basis: Sequence[str] | None = None  # the gates of the export, by Qiskit's names
     device: Device | None = None

@@ -21,7 +21,10 @@ from qifc.support.linalg import Array, dagger, independent_kraus, nearest_isomet
 STATE_BITS, DILATION_BITS = 5, 9  # beyond these, solving and synthesis take minutes
 ENTRIES = 2**24  # of the state of a round, as it is simulated
 ROUNDS = 1e8  # on average; each adds its rounding error
-WAYS_OUT = "`--unroll N` bounds its rounds; outside every `qif`, `--dynamic` makes it a real `while`"
+WAYS_OUT = (
+    "`--unroll N` bounds its rounds; `--dynamic` makes it a real `while`, "
+    "but not under a `qif`, nor for a device, `--epsilon` or OpenQASM 2"
+)
 FAINT = 1e-7  # an amplitude whose square is rounding error
 CERTAIN = 3e-9  # a smaller chance of never ending is what rounding leaves of a long sum
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from qifc.circuits.forms.tree import Tree
+from qifc.circuits.forms.tree import Tree, has_loop
 from qifc.circuits.passes.context import Context, Stage
 from qifc.circuits.passes.order import COMPACT, NOTHING, WAYS
 from qifc.circuits.synthesis.literal import literal_ops
@@ -13,7 +13,8 @@ from qifc.output.export.qasm import to_qasm
 
 def show_passes(stages: Sequence[Stage], tree: Tree, target: Target) -> str:
     """The cost before the first pass is that of the literal circuit."""
-    unit, before = target.prices.unit, sum(map(target.prices.gate, literal_ops(tree)))
+    literal = stages[0].circuit.ops if has_loop(tree.body) else literal_ops(tree)  # a real loop has no such circuit
+    unit, before = target.prices.unit, sum(map(target.prices.gate, literal))
     lines = [f"{'pass':<14}{f'{unit} before':>12}{f'{unit} after':>12}{'ms':>10}"]
     for name, circuit, seconds in stages:
         if seconds is not None and (name != "dynamic" or target.dynamic):

@@ -19,7 +19,7 @@ class Limits(NamedTuple):
     depth: int = 10_000  # levels of nesting or of static recursion
     matrix: int = 1024  # rows of a static matrix
     shots: int = 100_000_000
-    rounds: int = 100  # of a real loop in `run`
+    rounds: int = 1000  # of a real loop in `run`
     memory: int = 0  # MiB for one evaluation or simulation; 0 is half of the machine's
 
     @staticmethod

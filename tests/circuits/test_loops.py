@@ -157,3 +157,31 @@ def test_a_loop_too_slow_for_the_precision_is_refused(use):
     program = qifc.loads("def main(y) = { let go = true; while go { let y = Z y; let go = coin[1 - 1e-12]; } y }")
     with pytest.raises(qifc.QifError, match="rounds on average"):
         use(program)
+
+
+NESTED = "def main(y) = { let a = true; while a { let b = true; while b { let c = true; while c { let y = X y; let c = coin[0.1]; } let b = coin[0.1]; } let a = coin[0.1]; } y }"
+
+
+def test_nested_loops_run_as_they_are():
+    program = qifc.loads(NESTED)
+    assert program.run(2000, 1, dynamic=True).counts["1"] / 2000 == pytest.approx(
+        program.meaning("0").probabilities["1"], abs=0.03
+    )
+
+
+@pytest.mark.parametrize("rounds", [1, 4, 7])
+def test_the_cap_on_rounds_is_exact_and_noiseless(rounds):
+    program = qifc.loads("def main = { let a = true; while a { let a = coin[0.9]; } a }", limits={"rounds": rounds})
+    with pytest.warns(qifc.QifWarning, match="last round"):
+        result = program.run(4000, 1, dynamic=True, noise=(0, 0.5, 0))
+    assert result.shots == 4000 and result.aborted / 4000 == pytest.approx(0.9**rounds, abs=0.025)
+
+
+def test_the_passes_of_a_loop_in_a_branch():
+    program = qifc.loads("def main(b: bool) = if b { let a = true; while a { let a = coin[0.5]; } a } else { b }")
+    assert "branches" in program.emit("passes", dynamic=True)
+
+
+def test_each_entry_of_a_register_is_state_or_not_on_its_own():
+    text = "def main = { let r[0] = false; let r[1] = |0>; discard r[1]; let a = true; while a { let r[0] = true; let r[1] = |+>; let a = meas r[1]; } r[0] }"
+    assert qifc.loads(text).meaning().probabilities == {"1": pytest.approx(1)}

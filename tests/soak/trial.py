@@ -46,6 +46,7 @@ def attempt(text, language, seed, kind=None):
     random, tally = Random(seed), Counter()
     with warnings.catch_warnings(), patch.multiple(thresholds, **(HASTY if seed % 5 else USUAL)):
         warnings.simplefilter("error", qifc.QifWarning)
+        warnings.filterwarnings("ignore", "warning.rounds")  # of a loop that never ends; the counts are still compared
         program = qifc.loads(text, language=language, limits={"memory": MEMORY})
         if (_guarded(_width, program, {}, tally) or LITERAL + 1) > LITERAL:
             return Counter(["too wide"])
@@ -70,7 +71,9 @@ def _guarded(step, *arguments):
     except Wrong:
         raise
     except Exception as error:
-        if getattr(error, "code", None) == "limit" and ("is allowed" in error.message or "this loop" in error.message):
+        if getattr(error, "code", None) == "limit" and (
+            "is allowed" in error.message or "this loop" in error.message or "`while`" in error.message
+        ):
             arguments[-1]["too large to judge"] += 1
             return None
         raise Wrong(getattr(error, "code", type(error).__name__), str(error), arguments[1]) from error
@@ -149,8 +152,6 @@ def _run(program, random, tally):
     kets = "".join(random.choice({"bool": "01", "qbit": "01+-"}.get(wire, "012+")) for wire in program._signature[0])
     method = random.choice([None, None, "statevector", "matrix_product_state"])
     options = {"input": kets, "dynamic": random.choice([None, False, True]), "method": method}
-    if program._front.has_loops and options["dynamic"]:
-        options["dynamic"] = None  # a real loop may reach its cap
     if random.random() < 0.15 and program._tree.width <= 6:
         options |= {"noise": (0, 0, 1e-12), "method": None}
     result, meaning = program.run(SHOTS, 1, **options), program.meaning(kets)

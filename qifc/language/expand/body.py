@@ -7,7 +7,7 @@ from qifc.language.core import terms, types
 from qifc.language.core.gates import ANGLES, QUBITS
 from qifc.language.core.origin import Origin, label
 from qifc.language.expand.arithmetic import StaticFault, integer
-from qifc.language.expand.loops import carried, close, one_round
+from qifc.language.expand.loops import close, one_round
 from qifc.language.expand.packing import LONG, Packed, Unpack
 from qifc.language.expand.scopes import Item
 from qifc.language.expand.static import Evaluator, builtin_gate, located, wrong_count
@@ -261,7 +261,7 @@ class BodyExpander:
         else:
             self._unrolled(node, [name for name in names if name], self._program.unroll, into)
         for name in hidden:
-            self.variables.left_behind[self._bind(name, node.span, len(self.variables.binders))] = carried(node, name)
+            self.variables.left_behind[self._bind(name, node.span, len(self.variables.binders))] = node.span, name
 
     def _unrolled(self, node: tree.While, names: list[str], rounds: int, into: list[terms.Let]) -> None:
         span = node.span

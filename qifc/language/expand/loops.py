@@ -30,7 +30,7 @@ def close(
 
     rebound = {old: name for name, old in variables.shadowed[mark:] if old is not None and old < first}
     read = in_test.read | in_round.read
-    kept = {old: name for old, name in rebound.items() if old in read or carried(node, name) in read_later}
+    kept = {old: name for old, name in rebound.items() if old in read or (span, name) in read_later}
     names = {variables.use(old, span).number: name for old, name in kept.items()}
     ends = {start: variables.use(variables.scope[name], span).number for start, name in names.items()}
     variables.leave(mark)
@@ -45,10 +45,6 @@ def close(
     start = tuple([terms.Var(part, span) for part in state])
     loop = terms.Loop(start, test, round_, tuple([part in ends for part in state]), span)
     return Closed(loop, [names.get(part) for part in state], [name for old, name in rebound.items() if old not in kept])
-
-
-def carried(loop: tree.While, name: str) -> Carried:
-    return loop.span, name.partition("[")[0]
 
 
 def one_round(loop: tree.While, names: Sequence[str]) -> tree.Let:

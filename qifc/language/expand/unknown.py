@@ -54,6 +54,8 @@ def unknown_name(
         advice = "is a `;` missing at the end of the line above?"
     elif span.text.startswith(name + "[") and name in variables:
         advice = f"to index `{name}`, take it apart first: `let {name}[0..n] = {name};`"
+    elif name in ("break", "continue"):
+        advice = "a `while` ends when its condition is false: bind that again, as in `let again = false;`"
     elif name == "return":
         advice = "leave `return` out: the last expression of a block is its value"
     elif name.lower() in CONTROLS and re.match(r" *\(? *[\w']", span.source.text[span.end : span.end + 9]):

@@ -8,7 +8,7 @@ from qifc.language.core.origin import Origin
 from qifc.support.diagnostics.error import Note, QifError
 from qifc.support.diagnostics.source import Span
 
-Carried = tuple[Span, str]  # a loop, and a name that it binds without reading, less any index
+Carried = tuple[Span, str]  # a loop, and a name that it binds without reading
 
 
 class ReadLater(Exception):

@@ -12,6 +12,7 @@ from qiskit_aer.noise import NoiseModel
 from qifc.output.export.listing import Listing
 from qifc.output.export.qiskit import to_circuit
 from qifc.output.running.plan import Plan
+from qifc.output.running.rounds import capped
 from qifc.support import host
 from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import MIB, Limits
@@ -30,11 +31,11 @@ def sample(
     noise: NoiseModel | None,
     limits: Limits,
     progress: Progress | None,
-) -> Counter[str]:
-    """Counts with Qiskit's hexadecimal keys."""
+) -> tuple[Counter[str], int]:
+    """Counts with Qiskit's hexadecimal keys, and apart from those the shots in which a loop was cut off."""
     if not plan.circuit.bits:
-        return Counter({"0x0": shots})
-    circuit = to_circuit(listing)
+        return Counter({"0x0": shots}), 0
+    circuit = capped(to_circuit(listing), limits.rounds) if plan.circuit.has_loops else to_circuit(listing)
     options: dict[str, Any] = {"method": plan.method, "max_memory_mb": max(1, limits.memory_bytes // MIB)}
     simulator = AerSimulator(**options, noise_model=noise)
     batches = min(shots, max(-(-shots // MAX_BATCH), min(100, int(plan.seconds)) if plan.per_shot else 1))
@@ -47,7 +48,11 @@ def sample(
         counts.update(_execute(simulator, circuit, (shots + batch) // batches, batch_seed))
     if progress and plan.seconds > 1:
         progress(shots, shots)
-    return counts
+    ended = Counter[str]()
+    for key, count in counts.items():
+        if not int(key, 16) >> listing.bits & 1:
+            ended[hex(int(key, 16) % 2**listing.bits)] += count
+    return ended, shots - ended.total()
 
 
 def _execute(simulator: AerSimulator, circuit: Any, shots: int, seed: int) -> dict[str, int]:

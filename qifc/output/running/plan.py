@@ -3,12 +3,12 @@
 The constants are rough times in seconds. They only have to rank the options.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from qifc.circuits.forms.circuit import Circuit, Measure, Reset
 from qifc.circuits.forms.ops import Op
-from qifc.circuits.forms.tree import Tree, has_loop
+from qifc.circuits.forms.tree import Tree, Unitary, every_node, has_loop
 from qifc.circuits.passes.context import Context, Settings
 from qifc.circuits.passes.gates.dynamic import measured_early, recycled
 from qifc.circuits.passes.order import COMPACT, NOTHING, SIMPLIFY, TIDY
@@ -23,6 +23,7 @@ from qifc.support.limits import Limits, show_bytes
 from qifc.support.linalg import Array
 
 AMPLITUDE, GATE, SHOT = 1e-9, 2e-7, 5e-6
+DENSE = 6  # qubits of a matrix that is synthesised in about a second
 QUICK = 0.2  # a plan this fast is not worth the time that it takes to improve it
 HUGE = 1000  # exponents are capped, to stay within floats
 
@@ -34,12 +35,6 @@ class Plan(NamedTuple):
     circuit: Circuit
     per_shot: bool  # whether Aer runs the whole circuit again for every shot
     sites: tuple[int, ...] | None = None  # on a device
-    cut_off: int | None = None  # the bit that says that a loop has reached its last round
-
-    def cut_short(self, counts: Mapping[str, int]) -> int:
-        """How many of Aer's shots have that bit set."""
-        bit = self.cut_off
-        return 0 if bit is None else sum([count for key, count in counts.items() if int(key, 16) >> bit & 1])
 
 
 class Job(NamedTuple):
@@ -54,20 +49,19 @@ class Job(NamedTuple):
     target: Target | None = None  # under noise, what to compile for
 
 
+def is_quick_to_compile(tree: Tree) -> bool:
+    return all(len(node.wires) <= DENSE for node in every_node(tree.body) if isinstance(node, Unitary))
+
+
 def choose(job: Job, limits: Limits) -> Plan:
     plans: list[Plan] = []
     if not is_product(job.given):
         job = job._replace(tree=prepared(job.tree, job.given), given=[])
     compiled = job.noisy or has_loop(job.tree.body)
-    for circuit, _, sites, cut_off in (
-        _device_forms(job) if compiled else (Built(form, []) for form in _simulation_forms(job))
-    ):
+    forms = _device_forms(job) if compiled else (Built(form, []) for form in _simulation_forms(job))
+    for circuit, _, sites in forms:
         methods = [job.method] if job.method else METHODS
-        plans += [
-            plan._replace(sites=sites, cut_off=cut_off and cut_off + len(circuit.outputs))
-            for method in methods
-            for plan in _plan(circuit, method, job)
-        ]
+        plans += [plan._replace(sites=sites) for method in methods for plan in _plan(circuit, method, job)]
         fitting = [plan for plan in plans if plan.memory <= limits.memory_bytes]
         # Under noise the circuit is part of the answer, so the first form that fits stands.
         if fitting and (compiled or min(plan.seconds for plan in fitting) < QUICK):
