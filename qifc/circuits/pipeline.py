@@ -133,10 +133,9 @@ def _candidates(tree: Tree, target: Target, settings: Settings | None, bools: Co
     if settings and target.dynamic and not target.black_box and (target.run_cost(circuit) or not target.fits(circuit)):
         for width in dict.fromkeys([None, target.max_qubits]):
             static = _direct(tree, target._replace(dynamic=False, max_qubits=width).priced(), settings, bools)
-            *earlier, last = static.stages
-            last = last._replace(circuit=static.circuit.but(read=static.circuit.read.union(bools)))
+            stages = _ending_in(static.circuit.but(read=static.circuit.read.union(bools)), static.stages)
             context = Context(target._replace(ancillas=False, narrow=width is not None), settings)
-            yield from (static, _through(FROM_STATIC, [*earlier, last], context))
+            yield from (static, _through(FROM_STATIC, stages, context))
             if target.fits(static.circuit):
                 return
 
@@ -152,6 +151,7 @@ def _direct(tree: Tree, target: Target, settings: Settings | None, bools: Collec
     best = _best(_attempts(tree, target, settings, bools), target)
     if _may_refit(best.circuit, target):
         fitted = _direct(tree, target._replace(discrete=False, epsilon=None, prices=CX), settings, bools)
+        fitted = fitted._replace(stages=_ending_in(fitted.circuit, fitted.stages))
         best = _best([best, _tidied(fitted, target, settings)], target)
     if target.fits(best.circuit) and not target.dynamic and not _literal_is_cheaper(tree, bare, best.circuit):
         return best
@@ -194,6 +194,11 @@ def _literal(tree: Tree, target: Target, bools: Collection[int]) -> Built:
     start, circuit = perf_counter(), literal(tree).but(read=frozenset(bools))
     stages = [Stage("literal", circuit, perf_counter() - start)]
     return Built(Context(target, NOTHING).run([DYNAMIC], circuit, stages), stages)
+
+
+def _ending_in(circuit: Circuit, stages: Sequence[Stage]) -> list[Stage]:
+    """Unless they are traced, the stages stop at the first."""
+    return [*stages[:-1], stages[-1]._replace(circuit=circuit)]
 
 
 def _through(passes: Sequence[Step], earlier: Sequence[Stage], context: Context) -> Built:

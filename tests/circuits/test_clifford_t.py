@@ -155,3 +155,5 @@ def test_an_approximate_circuit_starts_from_few_angles():
     compiled = program.compile(basis="clifford+t", epsilon=1e-3)
     assert compiled.stats()["two_qubit"] <= program.compile().stats()["two_qubit"] + 12
     assert program.verify(basis="clifford+t", epsilon=1e-3, format="qpy")
+    loop = qifc.loads("def main(y) = { let a = true; while a { let a = meas (RY[1] y); let y = |+>; } y }")
+    assert loop.compile(basis="clifford+t", epsilon=1e-3).stats()["t_count"] < 200
