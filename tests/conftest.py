@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import subprocess
@@ -16,6 +17,8 @@ os.environ["QIFC_TRACEBACK"] = "1"  # a fault must fail the test, not become a d
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test processes already fill the cores
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+# The workers keep the memory that they free, since on a virtual machine getting it back is slow.
+os.environ.update(MALLOC_MMAP_THRESHOLD_=str(2**25), MALLOC_TRIM_THRESHOLD_=str(2**29), MALLOC_TOP_PAD_=str(2**25))
 
 HASTY = {name: getattr(thresholds, name) // 10 for name in ("THIN_BUDGET", "NETWORK_BUDGET")}
 WARNING = re.compile(r'^warning\[|^::warning |"severity": "warning"', re.MULTILINE)
@@ -30,6 +33,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The collector would otherwise scan Qiskit and every test module again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -27,7 +27,7 @@ def holevo(name, **defines):
 
 
 def test_verify_passes(cli):
-    assert cli("verify", PROGRAMS).stdout.endswith(" ok, 0 failed\n")
+    assert cli("verify", PROGRAMS, "--format", "qpy").stdout.endswith(" ok, 0 failed\n")
 
 
 def test_the_folder_compiles(cli):
