@@ -22,8 +22,7 @@ def main(𝑦) = { let f = λ𝑥. 𝑥 ⊗ |0>; /* 😀 */ let (a, b) = f (deph
     config=ClientServerConfig(server_command=[sys.executable, "-m", "qifc", "lsp"]), scope="module", loop_scope="module"
 )
 async def client(lsp_client: pytest_lsp.LanguageClient, tmp_path_factory):
-    capabilities, root = client_capabilities("visual-studio-code"), tmp_path_factory.getbasetemp() / "workspace"
-    root.mkdir()
+    capabilities, root = client_capabilities("visual-studio-code"), tmp_path_factory.mktemp("workspace")
     await lsp_client.initialize_session(lsp.InitializeParams(capabilities=capabilities, root_uri=root.as_uri()))
     lsp_client.root = root
     yield
