@@ -26,9 +26,6 @@ Names = Sequence[str]
 
 
 def to_qif(circuit: QuantumCircuit, limits: Limits) -> str:
-    if circuit.parameters:
-        advice = "give it a value, with `assign_parameters` or in the file"
-        raise QifError("import", f"its parameter `{circuit.parameters[0].name}` is not bound", help=advice)
     writer, size = _Writer(limits), circuit.num_qubits
     lines = writer.block(circuit, [f"q[{k}]" for k in range(size)], [f"c[{k}]" for k in range(circuit.num_clbits)])
     unset = [f"let {bit} = false;" for bit in sorted(writer.read)]
@@ -50,9 +47,16 @@ def _tuple(names: Names) -> str:
     return f"({', '.join(names)})"
 
 
-def _number(value: Any) -> str:
+def _require_bound(value: Any) -> None:
+    """Asked of each value, since Qiskit 2.1 counts a loop's variable among the circuit's parameters."""
     if isinstance(value, ParameterExpression) and value.parameters:
-        raise QifError("import", f"the parameter in `{value}` is not bound")
+        name = min(parameter.name for parameter in value.parameters)
+        advice = "give it a value, with `assign_parameters` or in the file"
+        raise QifError("import", f"its parameter `{name}` is not bound", help=advice)
+
+
+def _number(value: Any) -> str:
+    _require_bound(value)
     if not math.isfinite(number := float(value)):
         raise QifError("import", f"it has an angle of {number}")
     return repr(number)
@@ -84,6 +88,8 @@ class _Writer:
 
     def _step(self, operation: Any, on: Names, into: Names) -> list[str]:
         self._spend()
+        for value in getattr(operation, "params", ()):
+            _require_bound(value)
         if not hasattr(operation, "base_class"):
             return self._by_matrix(operation, on)
         if _is(operation, IDLE):
