@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import CZGate, SXGate
+from qiskit.circuit.library import CZGate
 from qiskit.circuit.library import Measure as MeasureGate
 from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import InstructionProperties
@@ -51,20 +51,31 @@ def best_sites(load: Load, device: Device, couplers: Sequence[Pair]) -> tuple[in
 def _embedding(load: Load, wires: list[int], device: Device, couplers: Sequence[Pair]) -> dict[int, int] | None:
     if not couplers:
         return None
-    model = QiskitTarget(num_qubits=len(device.readout))
-    both_ways = {pair[::turn]: device.couplers[pair] for pair in couplers for turn in (1, -1)}
-    model.add_instruction(CZGate(), {pair: InstructionProperties(error=error) for pair, error in both_ways.items()})
-    for gate, errors in ((SXGate(), device.one_qubit), (MeasureGate(), device.readout)):
-        rates = {(site,): InstructionProperties(error=min(error, 1 - 1e-9)) for site, error in enumerate(errors)}
-        model.add_instruction(gate, rates)
     skeleton, number = QuantumCircuit(len(wires), 1), {wire: index for index, wire in enumerate(wires)}
     for first, second in load.pairs.elements():
         skeleton.cz(number[first], number[second])
     for wire in wires:
-        skeleton.sx([number[wire]] * load.gates[wire] or number[wire])
         for _ in range(load.reads[wire]):
             skeleton.measure(number[wire], 0)
+    model = _model(load, device, couplers)
     search = VF2Layout(target=model, strict_direction=True, seed=-1, call_limit=CALLS, max_trials=TRIALS)
     search.run(circuit_to_dag(skeleton))
     layout = search.property_set["layout"]
     return None if layout is None else {wire: layout[skeleton.qubits[number[wire]]] for wire in wires}
+
+
+def _model(load: Load, device: Device, couplers: Sequence[Pair]) -> QiskitTarget:
+    """Qiskit averages a site's gate and readout errors, so the one-qubit gates are charged to the couplers."""
+    gates_per_end = load.gates.total() / (2 * load.pairs.total())
+    rates = {}
+    for first, second in couplers:
+        around = ((1 - device.one_qubit[first]) * (1 - device.one_qubit[second])) ** gates_per_end
+        rates[first, second] = rates[second, first] = _rate(1 - around * (1 - device.couplers[first, second]))
+    model = QiskitTarget(num_qubits=len(device.readout))
+    model.add_instruction(CZGate(), rates)
+    model.add_instruction(MeasureGate(), {(site,): _rate(error) for site, error in enumerate(device.readout)})
+    return model
+
+
+def _rate(error: float) -> InstructionProperties:
+    return InstructionProperties(error=min(error, 1 - 1e-9))

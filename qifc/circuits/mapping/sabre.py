@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, PassManager, TranspilerError
-from qiskit.transpiler.passes import SabreLayout
+from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation, SabreLayout, SabreSwap
 
 from qifc.circuits.device import Pair
 from qifc.circuits.mapping.graph import Graph
@@ -28,9 +28,8 @@ def sabre_plans(groups: Sequence[Group], wires: int, graph: Graph, seeds: int) -
         if len(group.wires) == 2:
             skeleton.rzz(index, *group.wires)  # the angle names the group
     for seed in range(seeds):
-        layout = SabreLayout(coupling, seed=seed, max_iterations=4, swap_trials=TRIALS, layout_trials=TRIALS)
         try:
-            routed = PassManager([layout]).run(skeleton)
+            routed = _sabre(coupling, seed).run(skeleton)
         except TranspilerError:
             return
         site = dict(zip(routed.qubits, sites, strict=True))
@@ -43,3 +42,13 @@ def sabre_plans(groups: Sequence[Group], wires: int, graph: Graph, seeds: int) -
                 swaps = []
         start = tuple([sites[index] for index in routed.layout.initial_index_layout()[:wires]])
         yield Plan(3 * routed.count_ops().get("swap", 0), start, moves)
+
+
+def _sabre(coupling: CouplingMap, seed: int) -> PassManager:
+    trials = {"max_iterations": 4, "swap_trials": TRIALS, "layout_trials": TRIALS}
+    if coupling.is_connected():
+        return PassManager([SabreLayout(coupling, seed=seed, **trials)])
+    # Qiskit 2.1 lays out a device that is in parts, but leaves the routing to a later pass.
+    layout = SabreLayout(coupling, seed=seed, skip_routing=True, **trials)
+    embedding = [FullAncillaAllocation(coupling), EnlargeWithAncilla(), ApplyLayout()]
+    return PassManager([layout, *embedding, SabreSwap(coupling, "decay", seed=seed, trials=TRIALS)])
