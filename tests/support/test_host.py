@@ -9,7 +9,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from oracle import PROGRAMS
+from oracle import BENCHMARKS, PROGRAMS
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import qifc
@@ -92,3 +92,13 @@ def test_the_quota_of_a_nested_cgroup(membership, files, write, tmp_path, monkey
     monkeypatch.setattr(host, "CGROUPS", tmp_path / "groups")
     monkeypatch.setattr(host, "OWN_CGROUPS", write("own", membership))
     assert Limits().memory_bytes == 32 * MIB
+
+
+def test_expanding_leaves_no_cycles_for_the_paused_collector():
+    def garbage(layers):
+        with host.collector_paused():
+            gc.collect()
+            qifc.load(BENCHMARKS / "switch_deep.qif", {"layers": layers})
+            return gc.collect()
+
+    assert garbage(100) <= garbage(2) + 100

@@ -43,11 +43,10 @@ class Program(Protocol):
 
 class BodyExpander:
     def __init__(self, program: Program, item: Item, statics: Evaluator, origin: Origin | None, *, pack: bool) -> None:
-        self.origin = origin
         self.has_packed = False
         self._pack = pack
         self._packed: dict[str, Packed] = {}
-        self.variables = Variables(lambda: self.origin)
+        self.variables = Variables(origin)
         self.size = 1
         self._program = program
         self._item = item
@@ -177,7 +176,7 @@ class BodyExpander:
 
     def _global(self, name: str, item: Item | None, values: tuple[Value, ...], span: Span) -> terms.Term:
         if item is not None:
-            return self._instance(self._program.reference(item, values, span, self.origin), span)
+            return self._instance(self._program.reference(item, values, span, self.variables.origin), span)
         if name in QUBITS:
             return terms.Unitary(builtin_gate(name, values, span), span)
         formals = {"ket": ("amplitudes",), "measure": ("levels",)}.get(name, ())
@@ -246,7 +245,7 @@ class BodyExpander:
                 continue
             value = self.term(node.value)
             pattern = None if node.pattern is None else self._pattern(node.pattern, len(self.variables.binders))
-            into.append(terms.Let(pattern, value, self.origin))
+            into.append(terms.Let(pattern, value, self.variables.origin))
 
     def _while(self, node: tree.While, into: list[terms.Let]) -> None:
         if self._packed:
@@ -257,7 +256,7 @@ class BodyExpander:
         if self._program.unroll is None:
             first = len(self.variables.binders)
             parts = tuple([self._bind(name or "_", node.span, first) for name in names])
-            into.append(terms.Let(terms.group_of(parts, node.span), loop, self.origin))
+            into.append(terms.Let(terms.group_of(parts, node.span), loop, self.variables.origin))
         else:
             self._unrolled(node, [name for name in names if name], self._program.unroll, into)
         for name in hidden:
@@ -269,7 +268,7 @@ class BodyExpander:
             self._statements((one_round(node, names),), into)
         endings = terms.Tuple((), span), terms.Constant("abort", span)
         unfinished = terms.Conditional(quantum=False, condition=self.term(node.condition), branches=endings, span=span)
-        into.append(terms.Let(None, unfinished, self.origin))
+        into.append(terms.Let(None, unfinished, self.variables.origin))
 
     def _cases(self, node: tree.Cases) -> terms.Conditional:
         condition, values = self.term(node.condition), self._range(node.clause)
@@ -293,16 +292,16 @@ class BodyExpander:
 
     def _turns(self, span: Span, name: str, indices: range) -> Iterator[Origin]:
         """The caller expands the body once for each."""
-        program, outer = self._program, self.origin
+        program, outer = self._program, self.variables.origin
         self.check_size(span, indices.stop - indices.start)
         cheapest, previous, rising = program.limits.size, 0, 0
         for index in indices:
             before = self.size, program.work
-            self.origin = Origin(name, (index,), loop=True, span=span, parent=outer)
+            self.variables.origin = Origin(name, (index,), loop=True, span=span, parent=outer)
             self.size += 1
             program.work += 1
-            yield self.origin
-            self.origin = outer
+            yield self.variables.origin
+            self.variables.origin = outer
             # Refuses a runaway early, by a forecast low enough for loops whose turns get cheaper.
             turn = max(self.size - before[0], program.work - before[1])
             cheapest, previous, rising = min(cheapest, turn), turn, rising + 1 if turn > previous else 0

@@ -175,7 +175,7 @@ class Instances(Budget):
         except QifError as error:
             if self._depth:  # only the innermost instance, whose origin is the whole chain
                 self._depth = 0
-                traced(error, body.origin)
+                traced(error, body.variables.origin)
             raise
         finally:
             self.has_packed |= body.has_packed

@@ -1,6 +1,6 @@
 """The variables of one instance: which one each name means, and which ones the open loops take from outside."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from qifc.language.core import terms
@@ -35,16 +35,16 @@ class Captures:
 
 
 class Variables:
-    def __init__(self, origin: Callable[[], Origin | None]) -> None:
+    def __init__(self, origin: Origin | None) -> None:
         self.binders: list[terms.Binder] = []  # by number
         self.scope: dict[str, int] = {}
         self.shadowed: list[tuple[str, int | None]] = []  # how to undo each binding; its length is a mark
         self.left_behind: dict[int, Carried] = {}
-        self._origin = origin
+        self.origin = origin  # of whatever is being expanded now
         self._captures: list[Captures] = []
 
     def new(self, name: str, span: Span) -> int:
-        self.binders.append(terms.Binder(name, span, self._origin()))
+        self.binders.append(terms.Binder(name, span, self.origin))
         return len(self.binders) - 1
 
     def bind(self, name: str, span: Span, first: int) -> int:
