@@ -5,6 +5,7 @@ import sys
 from qiskit import qpy, transpile
 from qiskit_aer import AerSimulator
 
+sys.modules["qiskit_ibm_runtime"] = None  # `transpile` would spend a second on loading its plugins
 simulator = AerSimulator()
 with open(sys.argv[1], "rb") as file:
     circuit = transpile(qpy.load(file)[0], simulator)
