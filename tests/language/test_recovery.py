@@ -105,6 +105,15 @@ def test_check_reports_imports_in_their_place(cli, write):
     assert result.stderr.count("error[") == 6
 
 
+def test_a_syntax_error_travels_once_dask_has_changed_how_errors_are_pickled():
+    import distributed  # noqa: F401
+
+    with pytest.raises(qifc.QifError) as caught:
+        qifc.loads("def f = ( def main = )")
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert list(map(str, [copy, *copy.others])) == list(map(str, [caught.value, *caught.value.others]))
+
+
 def test_the_others_travel_between_processes():
     with pytest.raises(qifc.QifError) as caught:
         qifc.loads("def f = h def main = x")

@@ -17,6 +17,7 @@ class Diagnostic(Exception):
     """`str()` gives it as the command line prints it."""
 
     severity: ClassVar[str]
+    __context__ = None  # once Dask is imported it is pickled too, and a parser's error cannot be
 
     def __init__(
         self,
