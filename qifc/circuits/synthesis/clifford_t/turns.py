@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from qifc.circuits.forms.ops import adjoint, small, times
-from qifc.circuits.synthesis.pauli.one_qubit import PAULIS, ROTATIONS, Turn, action, split
+from qifc.circuits.forms.ops import small, times
+from qifc.circuits.synthesis.pauli.one_qubit import ROTATIONS, Turn, action, conjugated, split
 from qifc.language.core.gates import Entries
 from qifc.support.linalg import NEGLIGIBLE, Array
 
@@ -35,7 +35,7 @@ def turns_of(gate: Entries) -> tuple[tuple[Turn, ...], Entries]:
 
 
 def _bloch(gate: Entries) -> Array:
-    images = [times(gate, times(PAULIS[axis], adjoint(gate))) for axis in AXES]
+    images = [conjugated(gate, axis) for axis in AXES]
     return np.array([[m[2].real, m[0].real, m[2].imag] for m in images]).T
 
 

@@ -14,7 +14,14 @@ Turn = tuple[int, float]  # a Pauli, and an angle
 
 def image(gate: Entries, pauli: int) -> Image | None:
     """G P G†, if that is a Pauli."""
-    m = times(gate, times(PAULIS[pauli], adjoint(gate)))
+    return _as_pauli(conjugated(gate, pauli))
+
+
+def conjugated(gate: Entries, pauli: int) -> Entries:
+    return times(gate, times(PAULIS[pauli], adjoint(gate)))
+
+
+def _as_pauli(m: Entries) -> Image | None:
     parts = {1: m[2].real, 2: m[0].real, 3: m[2].imag}
     present = [(axis, 1 if part > 0 else -1) for axis, part in parts.items() if not small(part / 4)]
     return present[0] if len(present) == 1 else None
@@ -60,7 +67,7 @@ def split(gate: Entries) -> tuple[tuple[Turn, ...], Entries]:
     if action(gate) is not None:
         return (), gate
     _, later, earlier = min(
-        (-_plainness(gate, later, earlier), later, earlier) for later in (2, 1, 3) for earlier in (2, 1, 3)
+        (-plainness, later, earlier) for earlier in ROTATIONS for later, plainness in _plainness(gate, earlier).items()
     )
     into, out = taking(earlier, 2), taking(later, 2)
     _, phi, theta, lam = euler(times(out, times(gate, adjoint(into))))
@@ -81,10 +88,9 @@ def split(gate: Entries) -> tuple[tuple[Turn, ...], Entries]:
     return tuple(turns), scaled(overlap / abs(overlap), clifford)
 
 
-def _plainness(gate: Entries, later: int, earlier: int) -> int:
-    """2 if the gate takes one axis to the other, 1 if to a perpendicular one, and otherwise 0."""
-    moved = times(gate, times(PAULIS[earlier], adjoint(gate)))
-    if (image(gate, earlier) or (0, 0))[0] == later:
-        return 2
-    product = times(PAULIS[later], moved)
-    return int(small((product[0] + product[3]) / 8))
+def _plainness(gate: Entries, earlier: int) -> dict[int, int]:
+    """For each axis: 2 if the gate takes `earlier` to it, 1 if to a perpendicular one, and otherwise 0."""
+    a, b, c, d = moved = conjugated(gate, earlier)
+    traces = {1: c + b, 2: a - d, 3: b - c}  # of its product with each Pauli, up to a phase
+    reached, _ = _as_pauli(moved) or (0, 0)
+    return {axis: 2 if axis == reached else int(small(trace / 8)) for axis, trace in traces.items()}
