@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ON_TWO_CORES := -q -n 2 --maxschedchunk 4
 
 .PHONY: run test lint bench soak test-peers test-floors vscode pictures
 
@@ -9,7 +10,7 @@ run: .venv/has-base
 	$(BIN)/qifc run programs/switch.qif --shots 1000 --seed 1
 
 test: .venv/has-dev
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest $(ON_TWO_CORES)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -33,7 +34,7 @@ test-peers: .venv-peers/has-readers
 	touch $@
 
 test-floors: .venv-floors/has-dev
-	.venv-floors/bin/pytest -q -n 2 --dist worksteal
+	.venv-floors/bin/pytest $(ON_TWO_CORES)
 
 .venv-floors/has-dev: pyproject.toml
 	$(PYTHON) -m venv .venv-floors

@@ -35,6 +35,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The long tests go first, so that both cores finish together."""
+    items.sort(key=lambda item: item.path.parent.name not in ("circuits", "whole"))
+
+
 def pytest_collection_finish():
     """The collector would otherwise scan Qiskit and every test module again and again."""
     gc.freeze()

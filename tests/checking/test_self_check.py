@@ -12,6 +12,7 @@ from oracle import BENCHMARKS, PROGRAMS, WORKLOADS, assert_close, circuit_choi
 import qifc
 from qifc.checking import self_check
 from qifc.checking.unwinding import unwinds
+from qifc.checking.verify import read_back, verify
 from qifc.circuits.forms.ops import Op, X, Z, ry
 from qifc.circuits.passes import order
 from qifc.circuits.passes.branches import assemble, choose, control, mixture, route, share, table, whole
@@ -177,7 +178,10 @@ EXAMPLES = [
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES), ids=lambda path: path.name)
 def test_every_example_and_benchmark_is_checked_whole(path):
-    assert qifc.load(path).compile().stats()["checked"] == "yes"
+    compiled = qifc.load(path).compile()
+    assert compiled.stats()["checked"] == "yes"
+    if path.is_relative_to(PROGRAMS):
+        assert verify(*read_back(compiled.export("qpy"), "qpy"), compiled._promise, Limits())
 
 
 WIDE_AND = "def main(q[0..40]) = { for i in 0..38 { let (q[i], q[i + 1], q[i + 2]) = CCX(q[i], q[i + 1], q[i + 2]); } q[0..40] }"

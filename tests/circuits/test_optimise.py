@@ -4,7 +4,7 @@ import json
 from statistics import geometric_mean
 
 import pytest
-from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, compiled_choi
+from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, circuit_choi, compiled_choi
 from qiskit.quantum_info import Operator
 
 import qifc
@@ -135,7 +135,8 @@ def test_max_qubits_trades_gates_for_width():
     wide, narrow = program.compile(), program.compile(max_qubits=6)
     assert narrow.stats()["qubits"] == 6 < wide.stats()["qubits"]
     assert narrow.stats()["two_qubit"] < program.compile(optimise=False).stats()["two_qubit"]
-    assert_close(compiled_choi(program, max_qubits=6), program.meaning().matrix)
+    meaning = program.meaning()
+    assert_close(circuit_choi(narrow.circuit, narrow.circuit.metadata["qifc"], meaning.wires, True), meaning.matrix)
     for options in ({"max_qubits": 5}, {"max_qubits": 5, "optimise": False}):
         with pytest.raises(qifc.QifError, match="narrowest one found has 6"):
             program.compile(**options)

@@ -101,4 +101,4 @@ def test_expanding_leaves_no_cycles_for_the_paused_collector():
             qifc.load(BENCHMARKS / "switch_deep.qif", {"layers": layers})
             return gc.collect()
 
-    assert garbage(100) <= garbage(2) + 100
+    assert garbage(200) < 2 * garbage(2)

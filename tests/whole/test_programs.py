@@ -26,8 +26,9 @@ def holevo(name, **defines):
     return figure("holevo", meaning(name, **defines))
 
 
-def test_verify_passes(cli):
-    assert cli("verify", PROGRAMS, "--format", "qpy").stdout.endswith(" ok, 0 failed\n")
+def test_verify_takes_a_folder(cli):
+    """Each example is verified where its self-check is tested."""
+    assert cli("verify", PROGRAMS / "semantics", "--format", "qpy").stdout.endswith(" ok, 0 failed\n")
 
 
 def test_the_folder_compiles(cli):

@@ -41,7 +41,8 @@ def test_cancel_on_longer_words_of_few_gates(monkeypatch):
 
 @pytest.mark.parametrize("kind", AIMED)
 def test_aimed_programs(kind):
-    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), seed, kind) for seed in range(4)]
+    first = 4 * list(AIMED).index(kind)  # so that the kinds do not all draw the same options
+    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), first + seed, kind) for seed in range(4)]
     assert sum(tally["circuits"] for tally in tallies) >= 4
 
 
