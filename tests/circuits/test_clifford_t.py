@@ -10,8 +10,8 @@ from generators import KINDS
 from oracle import BENCHMARKS, WORKLOADS, assert_close, circuit_choi, circuit_isometry
 
 import qifc
-from qifc.circuits.forms.ops import times
-from qifc.circuits.synthesis.clifford_t.turns import DEEPEST, EIGHTH, turns_of
+from qifc.circuits.forms.ops import rz, times
+from qifc.circuits.synthesis.clifford_t.turns import DEEPEST, EIGHTH, eighths, turns_of
 from qifc.circuits.synthesis.clifford_t.words import GATES
 
 NINE = "h,s,sdg,t,tdg,x,y,z,cx"
@@ -86,6 +86,12 @@ def test_an_exact_matrix_is_recognised_with_its_fewest_t():
         turns, _ = turns_of(reduce(times, [GATES[name] for name in ["x", *word]]))
         assert [abs(angle) for _, angle in turns] == pytest.approx([EIGHTH] * count)
     assert exact(qifc.loads("gate G = T * H * T * H * T * H * T def main = G"))["t_count"] == 4
+
+
+@pytest.mark.parametrize("miss", [1e-10, 1e-6, 0.3])
+def test_a_matrix_near_an_exact_one_is_not_taken_for_it(miss):
+    turns, _ = turns_of(reduce(times, [rz(miss), *[GATES[name] for name in "ht" * 6]]))
+    assert any(eighths(angle) is None for _, angle in turns)
 
 
 def test_the_list_is_the_same_target():

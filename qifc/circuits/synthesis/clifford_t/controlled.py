@@ -22,7 +22,7 @@ from qifc.circuits.forms.ops import (
     spectral,
     times,
 )
-from qifc.circuits.synthesis.clifford_t.turns import EIGHTH, eighths, turns_of
+from qifc.circuits.synthesis.clifford_t.turns import EIGHTH, REMEMBERED, eighths, turns_of
 from qifc.circuits.synthesis.cost import Prices
 from qifc.circuits.synthesis.pauli.one_qubit import ROTATIONS
 from qifc.language.core.gates import Entries
@@ -124,7 +124,7 @@ def _kick(angle: float, controls: tuple[Control, ...]) -> list[Op]:
 
 
 def t_prices(counting: Counting) -> Prices:
-    @lru_cache(maxsize=4096)
+    @lru_cache(maxsize=REMEMBERED)
     def price(gate: Entries, values: tuple[int, ...]) -> int:
         return counting.parts(simplified(Op(len(values), gate, tuple(enumerate(values)))), len(values))
 

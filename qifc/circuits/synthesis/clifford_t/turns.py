@@ -1,7 +1,8 @@
 """A one-qubit gate as turns about the Pauli axes and a Clifford gate. It is exact if every turn is by π/4."""
 
 import math
-from functools import lru_cache
+from bisect import bisect
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from qifc.support.linalg import NEGLIGIBLE, Array
 EIGHTH = math.pi / 4  # of a full turn, which is one T
 DEEPEST = 24  # T in one matrix. Much deeper ones lie too densely for a float to tell which one is meant.
 ROOT_2 = math.sqrt(2)
+SCALE = 2 ** (DEEPEST // 2)
 AXES = (1, 2, 3)
+REMEMBERED = 2**15  # gates. Each pass prices a whole circuit in order, so a cache that is too small for it never hits.
 
 
 def eighths(angle: float) -> int | None:
@@ -22,7 +25,7 @@ def eighths(angle: float) -> int | None:
     return count % 8 if small((angle - count * EIGHTH) / 8) else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=REMEMBERED)
 def turns_of(gate: Entries) -> tuple[tuple[Turn, ...], Entries]:
     """The gate is these turns, in order, and then this Clifford gate, which has its phase."""
     turns, clifford = split(gate)
@@ -44,11 +47,12 @@ def _exact_axes(gate: Entries) -> list[int] | None:
 
     That is the method of Gosset, Kliuchnikov, Mosca and Russo (2014).
     """
-    whole, roots = np.zeros((2, 3, 3), dtype=int)
-    for index, entry in np.ndenumerate(_bloch(gate)):
-        if (found := _in_ring(float(entry))) is None:
+    parts = []
+    for entry in _bloch(gate).ravel().tolist():
+        if (found := _in_ring(entry)) is None:
             return None
-        whole[index], roots[index] = found
+        parts.append(found)
+    whole, roots = np.array(parts).T.reshape(2, 3, 3)
     level, whole, roots = _reduced(DEEPEST, whole, roots)
     axes: list[int] = []
     while level:
@@ -61,12 +65,24 @@ def _exact_axes(gate: Entries) -> list[int] | None:
 
 
 def _in_ring(entry: float) -> tuple[int, int] | None:
-    """With -√2 for √2 the matrix is a rotation too, which bounds the search."""
-    scale = 2 ** (DEEPEST // 2)
-    roots = np.arange(math.floor((entry - 1) * scale / 2 / ROOT_2), math.ceil((entry + 1) * scale / 2 / ROOT_2) + 1)
-    wholes = entry * scale - roots * ROOT_2
-    best = int(np.argmin(misses := np.abs(wholes - np.round(wholes))))
-    return (round(wholes[best]), int(roots[best])) if misses[best] <= scale * NEGLIGIBLE else None
+    """A and B, at the deepest level. A is whole, so the fractional part of the entry tells B."""
+    scaled = entry * SCALE
+    multiples = _multiples_of_root_2()
+    after = bisect(multiples, (scaled % 1, 0)) % len(multiples)
+    for _, roots in (multiples[after - 1], multiples[after]):
+        whole = round(scaled - roots * ROOT_2)
+        is_near = abs(scaled - roots * ROOT_2 - whole) <= SCALE * NEGLIGIBLE
+        # With -√2 for √2 the matrix is a rotation too, so that entry is at most 1 as well.
+        if is_near and abs(whole - roots * ROOT_2) <= SCALE + 1:
+            return whole, roots
+    return None
+
+
+@cache
+def _multiples_of_root_2() -> list[tuple[float, int]]:
+    """Each B that an entry can have, in order of the fractional part of B√2."""
+    most = math.ceil(SCALE / ROOT_2)
+    return sorted((roots * ROOT_2 % 1, roots) for roots in range(-most, most + 1))
 
 
 def _undone(axis: int, level: int, whole: Array, roots: Array) -> tuple[int, Array, Array]:
