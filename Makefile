@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ON_TWO_CORES := -q -n 2 --maxschedchunk 4
 
-.PHONY: run test lint bench soak test-peers test-floors vscode pictures
+.PHONY: run test test-long lint bench soak test-peers test-floors vscode pictures
 
 run: .venv/has-base
 	@echo "|-> goes through two measurements and is read in the X basis, where it is 1."
@@ -11,6 +11,9 @@ run: .venv/has-base
 
 test: .venv/has-dev
 	$(BIN)/pytest $(ON_TWO_CORES)
+
+test-long: .venv/has-dev
+	QIFC_EXAMPLES=25 $(BIN)/pytest $(ON_TWO_CORES) -m "not peers"
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

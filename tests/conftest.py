@@ -5,6 +5,8 @@ import subprocess
 import sys
 
 import pytest
+from antlr4 import PredictionMode
+from antlr4.atn.ParserATNSimulator import ParserATNSimulator
 from click.testing import CliRunner
 from hypothesis import HealthCheck, Phase, settings
 
@@ -28,7 +30,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("QIFC_EXAMPLES", "25")),
+    max_examples=int(os.environ.get("QIFC_EXAMPLES", "12")),
     phases=[Phase.generate],
     suppress_health_check=list(HealthCheck),
 )
@@ -56,6 +58,19 @@ def check_every_dilation(monkeypatch):
             return program
 
         monkeypatch.setattr(front, "dilate", checked)
+
+
+@pytest.fixture(autouse=True)
+def quick_openqasm_parser(request, monkeypatch):
+    """Without full context ANTLR is several times as fast. It may then refuse a text, but accepts no more."""
+    create = ParserATNSimulator.__init__
+
+    def create_quick(simulator, *arguments):
+        create(simulator, *arguments)
+        simulator.predictionMode = PredictionMode.SLL
+
+    if not request.node.get_closest_marker("peers"):  # other tools read as they do for their users
+        monkeypatch.setattr(ParserATNSimulator, "__init__", create_quick)
 
 
 @pytest.fixture(autouse=True)

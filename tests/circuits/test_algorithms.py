@@ -33,6 +33,7 @@ def cx_count(row):
     return compiled(row).stats()["two_qubit"]
 
 
+@pytest.mark.slow
 @pytest.mark.full_search
 def test_every_workload_beside_its_best_peer():
     stats = {row: compiled(row).stats() for row in BEST}

@@ -155,6 +155,7 @@ def test_the_repetition_code_measures_only_its_syndromes():
 RETRIES = (WORKLOADS / "retries.qif").read_text()
 
 
+@pytest.mark.slow
 def test_branches_share_their_qubits():
     assert (
         checked(qifc.loads(RETRIES)).stats()["qubits"]

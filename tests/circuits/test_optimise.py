@@ -29,6 +29,7 @@ def test_benchmark_targets():
     assert counts["switch_depolarize"] <= 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted(set(BENCHMARKS.glob("*.qif")) - {BENCHMARKS / "parts.qif"}), ids=lambda p: p.stem
 )
@@ -130,6 +131,7 @@ def test_many_controls_cost_linearly():
         assert qifc.loads(source, {"n": 8}).verify(format="qpy", **options)
 
 
+@pytest.mark.slow
 def test_max_qubits_trades_gates_for_width():
     program = qifc.load(BENCHMARKS / "switch_deep.qif", {"n": 3, "layers": 12})
     wide, narrow = program.compile(), program.compile(max_qubits=6)

@@ -39,7 +39,11 @@ def shell(command, expected):
     assert re.fullmatch("".join(lines), done.stdout), f"{command}\n{done.stdout}"
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+# The gallery's values have quicker tests of their own.
+@pytest.mark.parametrize(
+    "path",
+    [pytest.param(path, id=path.name, marks=[pytest.mark.slow] * (path.stem == "gallery")) for path in PAGES],
+)
 def test_examples(path, tmp_path, monkeypatch):
     shutil.copytree(PROGRAMS, tmp_path / "programs")
     monkeypatch.chdir(tmp_path)

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 from faults import plant_in_pass
 from generators import AIMED, KINDS, language_of
+from hypothesis import settings
 from soak import short
 from soak.shrink import Tape, shrunk
 from soak.trial import Wrong, attempt
@@ -42,8 +43,9 @@ def test_cancel_on_longer_words_of_few_gates(monkeypatch):
 @pytest.mark.parametrize("kind", AIMED)
 def test_aimed_programs(kind):
     first = 4 * list(AIMED).index(kind)  # so that the kinds do not all draw the same options
-    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), first + seed, kind) for seed in range(4)]
-    assert sum(tally["circuits"] for tally in tallies) >= 4
+    seeds = range(max(2, settings().max_examples // 6))
+    tallies = [attempt(KINDS[kind](Random(seed)), language_of(kind), first + seed, kind) for seed in seeds]
+    assert sum(tally["circuits"] for tally in tallies) >= len(seeds)
 
 
 def test_a_failure_is_found_and_shrunk(monkeypatch):
