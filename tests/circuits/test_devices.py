@@ -117,6 +117,18 @@ def test_openqasm_names_physical_qubits(device):
     assert program.verify(backend=device(), format="qasm2")
 
 
+@pytest.mark.parametrize("measure", [False, True])
+@pytest.mark.parametrize("body", ["(a, b, c)", "(H a, b, c)", "{ discard b; discard c; a }"])
+def test_openqasm_has_the_physical_qubits_that_no_gate_touches(body, measure, device):
+    program = qifc.loads(f"def main(a: qbit, b: qbit, c: qbit) = {body}")
+    options = {"backend": device(qubits=3, couplers=LINE["couplers"][:2]), "measure": measure}
+    text, meaning = program.compile(**options).qasm(), program.meaning()
+    circuit = qasm3.loads(text)
+    assert circuit.num_qubits == 3
+    assert_close(circuit_choi(circuit, layout_of(text), meaning.wires, measure), meaning.matrix)
+    assert program.verify(**options)
+
+
 @pytest.mark.parametrize("optimise", [False, True])
 def test_an_uncoupled_qubit_is_no_ancilla(optimise, device):
     program = qifc.loads("def main(c, a, b, y) = qif c { CCX(a, b, y) } else { (a, b, y) }")

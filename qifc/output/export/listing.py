@@ -120,8 +120,17 @@ def walk(lines: Sequence[Line]) -> Iterator[Line]:
 
 
 def used_qubits(listing: Listing) -> list[int]:
-    touched = [line.qubits if isinstance(line, Named) else [line.qubit] for _, line in conditioned(listing.lines)]
-    return sorted(set().union(*touched, *[listing.layout[key] for key in ROLES]))
+    return sorted(_touched(listing).union(*[listing.layout[key] for key in ROLES]))
+
+
+def idle_qubits(listing: Listing) -> list[int]:
+    """Those that the layout names and no line does."""
+    return sorted(set(used_qubits(listing)) - _touched(listing))
+
+
+def _touched(listing: Listing) -> set[int]:
+    each = [line.qubits if isinstance(line, Named) else [line.qubit] for _, line in conditioned(listing.lines)]
+    return set[int]().union(*each)
 
 
 def on_first_qubits(listing: Listing, sites: Sequence[int]) -> Listing:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qifc.circuits.forms.circuit import Conditions, Measure, Reset
-from qifc.output.export.listing import If, Line, Listing, Named, conditioned, used_qubits, walk
+from qifc.output.export.listing import If, Line, Listing, Named, conditioned, idle_qubits, used_qubits, walk
 from qifc.support.diagnostics.error import QifError
 
 COMMON = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "id", "u1", "u2", "u3", "u"}
@@ -38,6 +38,8 @@ def to_qasm(listing: Listing, version: int) -> str:
         )
     if version == 3 and listing.phase is not None and abs(listing.phase) > 1e-13:
         head.append(f"gphase({_real(listing.phase)});")
+    if physical:  # such qubits are not declared, so a reader knows only of those that are mentioned
+        head += [f"barrier ${qubit};" for qubit in idle_qubits(listing)]
     body = (
         _version3(listing.lines, "${}" if physical else "q[{}]")
         if version == 3
