@@ -1,9 +1,12 @@
 import gc
 import os
 import re
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 
+import psutil
 import pytest
 from antlr4 import PredictionMode
 from antlr4.atn.ParserATNSimulator import ParserATNSimulator
@@ -97,14 +100,26 @@ def cli(tmp_path, monkeypatch):
 
 @pytest.fixture
 def process(tmp_path):
-    """Starts the command line as a process of its own, in an empty folder."""
+    """Starts the command line as a process of its own, in an empty folder, and ends it with the test."""
+    started = []
 
     def start(*arguments, env=None, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": tmp_path, **options}
         command = [sys.executable, "-m", "qifc", *map(str, arguments)]
-        return subprocess.Popen(command, env={**os.environ, **(env or {})}, **options)
+        started.append(subprocess.Popen(command, env={**os.environ, **(env or {})}, **options))
+        return started[-1]
 
-    return start
+    # A shell's background job ignores Ctrl-C, and would pass that on to the command.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield start
+    signal.signal(signal.SIGINT, inherited)
+    for command in started:
+        if command.poll() is None:
+            for worker in psutil.Process(command.pid).children(recursive=True):
+                with suppress(psutil.NoSuchProcess):
+                    worker.kill()
+            command.kill()
+            command.wait()
 
 
 @pytest.fixture
