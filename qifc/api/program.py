@@ -224,7 +224,7 @@ class Program:
             from qifc.output.running.aer import sample
             from qifc.output.running.models import device_model, uniform_model
 
-            model = uniform_model(rates) if any(rates) else None
+            model = uniform_model(rates, plan.circuit.has_loops) if any(rates) else None
             if target.device is not None:
                 model = device_model(target.device, plan.sites or range(listing.qubits))
             counts, cut = sample(plan, listing, shots, seed, model, self._limits, progress)

@@ -1,5 +1,7 @@
 """`while`: its exact meaning, its dilation, real loops, and runs that always end."""
 
+import json
+
 import numpy as np
 import pytest
 from oracle import PROGRAMS, assert_close, choi, circuit_choi, compiled_choi
@@ -175,6 +177,31 @@ def test_the_cap_on_rounds_is_exact_and_noiseless(rounds):
     with pytest.warns(qifc.QifWarning, match="last round"):
         result = program.run(4000, 1, dynamic=True, noise=(0, 0.5, 0))
     assert result.shots == 4000 and result.aborted / 4000 == pytest.approx(0.9**rounds, abs=0.025)
+
+
+def cut_off(process, write, text, noise, method, rounds):
+    """The share of shots that reach the cap. It runs in a process of its own, which Aer may abort."""
+    options = ("--dynamic", "--noise", noise, "--method", method, "--limit", f"rounds={rounds}")
+    run = process("run", write("a.qif", text), *options, "--shots", 4000, "--seed", 1, "--json")
+    printed, errors = run.communicate()
+    assert run.returncode == 0, errors
+    return json.loads(printed)["aborted"] / 4000
+
+
+@pytest.mark.parametrize("method", ["statevector", "density_matrix", "matrix_product_state"])
+@pytest.mark.parametrize(("noise", "flip"), [("readout=0.2", 0.2), ("1q=0.2", 0.1)])
+def test_noise_strikes_each_round_anew(process, write, method, noise, flip):
+    text = "def main = { let a = coin[0.9]; while a { let a = coin[0.9]; } a }"
+    again = 0.9 * (1 - flip) + 0.1 * flip
+    assert cut_off(process, write, text, noise, method, 5) == pytest.approx(again**6, abs=0.025)
+
+
+def test_two_qubit_noise_strikes_each_round_anew(process, write):
+    text = "def main(y) = { let a = true; while a { let (y, e) = CX(y, RY[2.5] |0>); let a = meas e; } y }"
+    one = np.sin(1.25) ** 2
+    goes_on = 0.8 * np.diag([one, 1 - one]) + 0.2 / 4  # from each value of y to each
+    expected = np.linalg.matrix_power(goes_on, 5)[0].sum()
+    assert cut_off(process, write, text, "2q=0.2", "statevector", 5) == pytest.approx(expected, abs=0.025)
 
 
 def test_the_passes_of_a_loop_in_a_branch():

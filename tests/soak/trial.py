@@ -153,7 +153,8 @@ def _run(program, random, tally):
     method = random.choice([None, None, "statevector", "matrix_product_state"])
     options = {"input": kets, "dynamic": random.choice([None, False, True]), "method": method}
     if random.random() < 0.15 and program._tree.width <= 6:
-        options |= {"noise": (0, 0, 1e-12), "method": None}
+        faint = random.choice([(0, 0, 1e-12), (1e-9, 1e-9, 0)])
+        options |= {"noise": faint, "method": random.choice([method, "density_matrix"])}
     result, meaning = program.run(SHOTS, 1, **options), program.meaning(kets)
     chances = {outcome: chance * meaning.success for outcome, chance in meaning.probabilities.items()}
     counts = {**result.counts, "aborted": result.aborted}

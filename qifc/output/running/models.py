@@ -3,24 +3,31 @@
 from collections.abc import Sequence
 from copy import copy
 
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import Target as QiskitTarget
-from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
+from qiskit_aer.noise import NoiseModel, QuantumError, ReadoutError, depolarizing_error, kraus_error
 from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_readout_errors
 
 from qifc.circuits.device import Device
 from qifc.output.running.noise import Noise
 
 
-def uniform_model(noise: Noise) -> NoiseModel:
+def uniform_model(noise: Noise, has_loops: bool) -> NoiseModel:
     model = NoiseModel()
-    if noise.one_qubit:
-        model.add_all_qubit_quantum_error(depolarizing_error(noise.one_qubit, 1), ["u"])
-    if noise.two_qubit:
-        model.add_all_qubit_quantum_error(depolarizing_error(noise.two_qubit, 2), ["cx"])
+    for gate, qubits, rate in (("u", 1, noise.one_qubit), ("cx", 2, noise.two_qubit)):
+        if rate:
+            error = depolarizing_error(rate, qubits)
+            model.add_all_qubit_quantum_error(_drawn_each_round(error) if has_loops else error, [gate])
     if noise.readout:
         flip = noise.readout
         model.add_all_qubit_readout_error(ReadoutError([[1 - flip, flip], [flip, 1 - flip]]))
     return model
+
+
+def _drawn_each_round(error: QuantumError) -> QuantumError:
+    """As Kraus operators. From a mixture of gates Aer draws before a shot, and every round would repeat that error."""
+    terms = zip(error.probabilities, error.circuits, strict=True)
+    return kraus_error([chance**0.5 * Operator(gates).data for chance, gates in terms])
 
 
 def device_model(device: Device, sites: Sequence[int]) -> NoiseModel:

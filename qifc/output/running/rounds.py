@@ -36,6 +36,9 @@ def capped(circuit: QuantumCircuit, rounds: int) -> QuantumCircuit:
                 result.append(step)
 
     copy(circuit, 0)
+    # Under noise Aer keeps no bit above the last measured one, and aborts on reading a counter there.
+    result.add_bits([last := Clbit()])
+    result.measure(0, last)
     return result
 
 
