@@ -18,7 +18,7 @@ from qifc.support.diagnostics.error import QifError
 from qifc.support.limits import Limits
 from qifc.support.linalg import Array, dagger, independent_kraus, nearest_isometry, qubits_for
 
-STATE_BITS, DILATION_BITS = 5, 9  # beyond these, solving and synthesis take minutes
+STATE_BITS, DILATION_BITS = 5, 9  # beyond these, solving takes minutes, and the circuit tens of thousands of CX
 ENTRIES = 2**24  # of the state of a round, as it is simulated
 ROUNDS = 1e8  # on average; each adds its rounding error
 WAYS_OUT = (

@@ -3,8 +3,9 @@
 import json
 from statistics import geometric_mean
 
+import numpy as np
 import pytest
-from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, circuit_choi, compiled_choi
+from oracle import BENCHMARKS, PROGRAMS, ROOT, assert_close, choi, circuit_choi, compiled_choi, on_levels
 from qiskit.quantum_info import Operator
 
 import qifc
@@ -163,3 +164,16 @@ def test_cheaper_toffolis_do_not_cost_a_width_that_fits():
       (meas a, b)
     }""")
     assert program.compile(max_qubits=3).stats()["qubits"] == 3
+
+
+@pytest.mark.parametrize(("levels", "rank", "optimise"), [(2, 4, False), (3, 9, False), (5, 17, True)])
+def test_a_channel_costs_an_isometry_and_not_a_unitary(levels, rank, optimise):
+    """About 2^(m + n) CX from m qubits to n, and not 4^n / 2. The last case is too wide for any pass to rebuild."""
+    entries = np.random.default_rng(1).normal(size=(levels * rank, levels, 2)) @ [1, 1j]
+    kraus = np.linalg.qr(entries)[0].reshape(rank, levels, levels)
+    program = qifc.loads("param Ks = 0\nchannel K = kraus(Ks)\ndef main(y) = K y", {"Ks": list(kraus)})
+    compiled = program.compile(measure=False, optimise=optimise)
+    bits = ["qbit"] * len(compiled.inputs + compiled.outputs)
+    found = circuit_choi(compiled.circuit, compiled.circuit.metadata["qifc"], bits, measured=False)
+    assert compiled.stats()["two_qubit"] <= 1.25 * 2 ** (len(compiled.inputs) + compiled.stats()["qubits"])
+    assert_close(on_levels(found, [levels, levels]), choi(kraus))

@@ -16,7 +16,7 @@ from qifc.language.core.gates import CONTROLLED, ONE_QUBIT, PAIR_ROTATIONS, Gate
 
 def gate_ops(gate: Gate, wires: tuple[int, ...]) -> list[Op]:
     if gate.custom is not None:
-        matrix = np.asarray(gate.custom[:, :1] if gate.prepares else gate.custom, dtype=complex)
+        matrix = np.asarray(gate.custom[:, : 2 ** (gate.qubits - gate.blank)], dtype=complex)
         return moved(_custom(gate.qubits, matrix.tobytes()), wires)
     if gate.qubits == 1:
         return [Op(wires[0], ONE_QUBIT[gate.name](*gate.angles))]

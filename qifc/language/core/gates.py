@@ -59,7 +59,7 @@ class Gate(NamedTuple):
     qubits: int
     angles: tuple[float, ...] = ()
     custom: Array | None = None
-    prepares: bool = False  # it is only ever applied to |0…0>
+    blank: int = 0  # its first so many qubits are only ever |0>, so it need be no more than an isometry
 
     def matrix(self) -> Array:
         import numpy as np

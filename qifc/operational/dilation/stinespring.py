@@ -21,11 +21,12 @@ def dilate_channel(kraus: NDArray[np.complex128], used: list[int], supply: Suppl
     isometry = np.zeros((rows << environment, columns), dtype=complex)
     isometry[: rank * rows] = operators.reshape(-1, columns)
     order = [*used, *sorted(set(range(len(isometry))).difference(used))]
-    gate = Gate("stinespring", environment + outputs, (), complete(isometry[:, used])[:, np.argsort(order)])
+    unitary = complete(isometry[:, used])[:, np.argsort(order)]
+    gate = Gate("stinespring", environment + outputs, (), unitary, blank=environment + outputs - inputs)
 
     arguments = [supply.variable() for _ in range(inputs)]
     results = [supply.variable() for _ in range(gate.qubits)]
-    ancillas = [supply.zero() for _ in range(gate.qubits - inputs)]
+    ancillas = [supply.zero() for _ in range(gate.blank)]
     statements = [(group(results), Apply(gate, tensor([*ancillas, *arguments])))]
     discards = [supply.discard(wire) for wire in results[:environment]]
     return Lambda(group(arguments), block([*statements, *discards], tensor([*results[environment:]])))
@@ -38,4 +39,4 @@ def dilate_state(amplitudes: NDArray[np.complex128], supply: Supply) -> Term:
     turn = -np.exp(1j * np.angle(column[0, 0]))
     mirror = np.eye(len(column), 1) - column / turn
     matrix = turn * (np.eye(len(column)) - mirror @ mirror.conj().T / mirror[0, 0].real)
-    return Apply(Gate("ket", qubits, (), matrix, prepares=True), tensor([supply.zero() for _ in range(qubits)]))
+    return Apply(Gate("ket", qubits, (), matrix, blank=qubits), tensor([supply.zero() for _ in range(qubits)]))

@@ -49,9 +49,7 @@ class Ownership:
         for node in body:
             if type(node) is Unitary:
                 gate = node.gate
-                parts.append(
-                    (gate if gate.custom is None else (gate.custom.tobytes(), gate.prepares), local(node.wires))
-                )
+                parts.append((gate if gate.custom is None else (gate.custom.tobytes(), gate.blank), local(node.wires)))
             elif type(node) is Call:
                 summary = self._summarise(node)
                 parts.append(("call", summary.shape, local(summary.wires)))
