@@ -53,15 +53,14 @@ def trusted_circuit(
     target: Target,
     settings: Settings | None,
     check: SelfCheck,
+    *,
+    loops: bool = True,
 ) -> Compiled:
     """The best circuit that passes the self-check. `tree` gives the program, with or without its loops."""
 
-    def built(goal: Target, settings: Settings | None, *, loops: bool = True) -> Compiled:
+    def built(goal: Target, settings: Settings | None) -> Compiled:
         circuit, _, sites = build(tree(loops=loops and goal.runs_loops), goal.priced(), settings, bools)
-        compiled = Compiled(circuit, goal, result, check, sites)
-        if circuit.has_loops:
-            compiled._without_loops = partial(built, goal, settings, loops=False)
-        return compiled
+        return Compiled(circuit, goal, result, check, sites)
 
     def make(recipe: Recipe) -> tuple[Compiled, Read]:
         goal = target._replace(dynamic=bool(recipe.dynamic))
@@ -80,6 +79,8 @@ def trusted_circuit(
 
     compiled, checked = check.trusted(Recipe(settings, target.dynamic), make)
     compiled._checked = checked
+    if compiled._flat.has_loops:
+        compiled._without_loops = partial(trusted_circuit, tree, bools, result, target, settings, check, loops=False)
     if compiled._promise.error:
         compiled._check.insist(partial(compiled._read, compiled._listing))
     return compiled
@@ -136,43 +137,51 @@ class Compiled:
     def _elementary(self) -> Listing:
         if self._lowered:
             return self._listing
-        return self._insisted(listing_of(lowered(self._flat), exact=self._promise.exact))
-
-    def _on_single_bits(self) -> Listing:
-        if self._without_loops is not None:
-            with host.one_blas_thread:
-                other = self._without_loops()
-            return self._insisted(other._on_single_bits())
-        if not tests_several_bits(self._flat):
-            return self._elementary
-        circuit = with_single_bits(lowered(self._flat))
-        if self._target.device is not None or not self._target.fits(circuit):
-            message = "this format tests one bit at a time, and here there is no spare qubit to combine several on"
-            raise QifError("format", message, help="use `--format qasm3` or `qpy`, or leave out `--dynamic`")
-        return self._insisted(listing_for(circuit, self._target, None)[0])
-
-    def _insisted(self, listing: Listing) -> Listing:
+        listing = listing_of(lowered(self._flat), exact=self._promise.exact)
         listing = with_levels(listing, self._promise.inputs, self._promise.outputs)
         if listing != self._listing:
             with guarded(self._check.limits, self._check.file):
                 self._check.insist(partial(self._read, listing))
         return listing
 
+    @cached_property
+    def _on_single_bits(self) -> Compiled:
+        if self._without_loops is not None:
+            with host.one_blas_thread:
+                return self._without_loops()._on_single_bits
+        if not tests_several_bits(self._flat):
+            return self
+        circuit = with_single_bits(lowered(self._flat))
+        if self._target.device is not None or not self._target.fits(circuit):
+            message = "this format tests one bit at a time, and here there is no spare qubit to combine several on"
+            raise QifError("format", message, help="use `--format qasm3` or `qpy`, or leave out `--dynamic`")
+        other = Compiled(circuit, self._target, self._result, self._check)
+        other._checked = other._check.insist(partial(other._read, other._listing))
+        return other
+
     def _read(self, listing: Listing, allowance: Allowance) -> Channel | None:
         wiring = read_listing(listing, allowance)
         return wiring.laid_out(listing.layout, measured=self._promise.measured, exact=self._promise.exact)
+
+    def for_format(self, format: str) -> Compiled:
+        """The circuit that `export(format)` writes: this one, unless the format lacks its loops or its conditions."""
+        arguments.one_of(format, FORMATS, "format")
+        if format == "qasm2" or (format == "braket" and self._target.device is not None):
+            with guarded(self._check.limits, self._check.file):
+                return self._on_single_bits
+        return self
 
     def qasm(self, version: int = 3) -> str:
         if not isinstance(version, Real) or version not in (2, 3):
             raise arguments.refused("version", "2 or 3", version)
         with guarded(self._check.limits, self._check.file):
-            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self._on_single_bits(), 2)
+            return to_qasm(self._listing, 3) if version == 3 else to_qasm(self.for_format("qasm2")._elementary, 2)
 
     def export(self, format: str) -> bytes:
         """The bytes that `qifc compile --format` writes."""
         if arguments.one_of(format, FORMATS, "format") == "braket":
             with guarded(self._check.limits, self._check.file):
-                return to_braket(self._on_single_bits() if self._target.device else self._elementary).encode()
+                return to_braket(self.for_format(format)._elementary).encode()
         if format != "qpy":
             return self.qasm(3 if format == "qasm3" else 2).encode()
         from qifc.output.export.qiskit import to_circuit, to_qpy

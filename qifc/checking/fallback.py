@@ -58,11 +58,13 @@ class SelfCheck(NamedTuple):
                 return product, self._required(finding.checked)
         raise QifError("self-check", f"{fault}, and no plainer one passes", help=REPORT)
 
-    def insist(self, read: Read) -> None:
+    def insist(self, read: Read) -> Checked:
         """For a further form of a circuit that has passed."""
-        if self.mode != "never" and self._examine(read, [], 1).wrong:
+        finding = Finding("no") if self.mode == "never" else self._examine(read, [], 1)
+        if finding.wrong:
             message = "in this format, the circuit does not have the program's meaning"
             raise QifError("self-check", message, help=REPORT, file=self.file)
+        return finding.checked
 
     def _attempt(
         self, recipe: Recipe, make: Callable[[Recipe], tuple[Product, Read]], effort: float

@@ -100,6 +100,28 @@ def test_braket_has_its_own_names(source, options):
     assert qifc.loads(source).verify(format="braket", **options)
 
 
+ABORTING_LOOP = """def main(y) = {
+  let go = meas |+>;
+  while go { let go = meas |+>; let y = if go { H y } else { RY[0.9] y }; postselect0 (RY[0.6] |0>); }
+  y
+}"""
+
+
+@pytest.mark.parametrize(
+    "source", [ABORTING_LOOP, "def main(a: bool, b: bool, y) = (a, b, if and(a, b) { H y } else { y })"]
+)
+def test_stats_and_layout_are_those_of_the_openqasm_2_that_is_written(cli, write, source):
+    printed = cli("compile", write("a.qif", source), "--dynamic", "--format", "qasm2", "--stats")
+    circuit, layout = qasm2.loads(printed.stdout), layout_of(printed.stdout)
+    assert f"qubits: {circuit.num_qubits}\n" in printed.stderr and "checked: yes" in printed.stderr
+    assert f"measure {circuit.count_ops()['measure']}" in printed.stderr and "while" not in printed.stderr
+
+    compiled = qifc.loads(source).compile(dynamic=True)
+    written = compiled.for_format("qasm2")
+    assert compiled.for_format("qasm3") is compiled and written.qasm(2) == printed.stdout
+    assert written.circuit.metadata["qifc"] == layout and written.circuit.num_clbits == circuit.num_clbits
+
+
 def test_a_gate_that_braket_lacks():
     with pytest.raises(qifc.QifError, match="no gate `ecr`"):
         qifc.loads("def main = CX").compile(basis="u,ecr").export("braket")

@@ -43,7 +43,7 @@ def _build(form: str, options: dict[str, Any], program: Program, *, stats: bool)
     data = compiled.export(form) if compiled and form in FORMATS else program.emit(form, **options).encode()
     if not (compiled and stats):
         return data, []
-    figures = compiled.stats()
+    figures = (compiled.for_format(form) if form in FORMATS else compiled).stats()
     figures["gates"] = ", ".join([f"{name} {count}" for name, count in figures["gates"].items()]) or "none"
     figures |= {name: f"{value:.3g}" for name, value in figures.items() if isinstance(value, float)}
     return data, [f"{LABELS.get(name, name)}: {value}" for name, value in figures.items()]
