@@ -107,6 +107,17 @@ ABORTING_LOOP = """def main(y) = {
 }"""
 
 
+@pytest.mark.parametrize("measure", [True, False])
+@pytest.mark.parametrize(
+    "source", [ABORTING_LOOP, "def main(a, y) = { let b = meas a; while b { let b = meas y; let y = |+>; } (b, y) }"]
+)
+def test_braket_gets_every_bit_measured_before_any_loop(source, measure):
+    program = qifc.loads(source)
+    before, rest = program.compile(dynamic=True, measure=measure).export("braket").decode().split("while", 1)
+    assert set(re.findall(r"^ +(c\[\d+\]) = measure", rest, re.MULTILINE)) <= set(re.findall(r"c\[\d+\]", before))
+    assert program.verify(dynamic=True, measure=measure, format="braket")
+
+
 @pytest.mark.parametrize(
     "source", [ABORTING_LOOP, "def main(a: bool, b: bool, y) = (a, b, if and(a, b) { H y } else { y })"]
 )

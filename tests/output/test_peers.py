@@ -20,6 +20,15 @@ MIXED = [
     "def main = { let (a, b) = CX(RY[2] |0>, H (T |+>)); postselect0 (H a); b }",
     (WORKLOADS / "kraus.qif").read_text().replace("def main", "def other") + "def main = K4(|+>, |1>)",
 ]
+ROUNDS = "def main = {{ let y = |0>; let go = {}; while go {{ let y = RY[0.9] y; let go = meas |+>; {} }} {} }}"
+LOOPS = [
+    ROUNDS.format("true", "", "y"),
+    ROUNDS.format("true", "let y = if go { H y } else { y }; postselect0 (RY[0.6] |0>);", "y"),
+    ROUNDS.format(
+        "false", "let y = if meas |+> { H y } else { y };", "let (y, t) = CX(RY[1] y, |+>); postselect0 t; y"
+    ),
+    ROUNDS.format("meas |+>", "let on = go; while on { let y = H y; let on = meas (RY[1] |0>); }", "y"),
+]
 PURE = "def main(a, b, c) = qif (T a) { CH(RX[1e-4] b, SX c) } else { CP[0.3](Sdg c, U[1, 2, 3] b) }"
 
 
@@ -75,6 +84,15 @@ def in_braket(compiled):
     return [dict(enumerate(map(int, shot))) for shot in result.measurements]
 
 
+def in_qdk(compiled):
+    import qdk
+    from qdk import openqasm
+
+    qdk.set_quantum_seed(1)
+    shots = openqasm.run(compiled.qasm(), shots=SHOTS)
+    return [{bit: int(str(value) == "One") for bit, value in enumerate(shot)} for shot in shots]
+
+
 def bit_number(register, index):
     return int(register[1:] or index)
 
@@ -83,14 +101,20 @@ def bit_number(register, index):
 @pytest.mark.parametrize("source", [*PHASES, *MIXED], ids=lambda source: source[-40:])
 @pytest.mark.parametrize("reader", [in_cirq, in_pytket, in_braket])
 def test_counts(reader, source, dynamic):
-    program = qifc.loads(source)
+    assert_counts(reader, qifc.loads(source), dynamic)
+
+
+@pytest.mark.parametrize("source", LOOPS, ids=["plain", "aborts", "skipped", "nested"])
+@pytest.mark.parametrize("reader", [in_cirq, in_pytket, in_braket, in_qdk])
+def test_loops(reader, source):
+    assert_counts(reader, qifc.loads(source), dynamic=True)
+
+
+def assert_counts(reader, program, dynamic):
     compiled, meaning = program.compile(dynamic=dynamic), program.meaning()
-    result = compiled.results(
-        Counter(
-            sum(value << bit for bit, value in shot.items() if bit < compiled.circuit.num_clbits)
-            for shot in reader(compiled)
-        )
-    )
+    if reader in (in_cirq, in_pytket):
+        compiled = compiled.for_format("qasm2")
+    result = compiled.results(Counter(sum(value << bit for bit, value in shot.items()) for shot in reader(compiled)))
     for outcome in {*result.counts, *meaning.probabilities}:
         mean = SHOTS * meaning.success * meaning.probabilities.get(outcome, 0)
         assert abs(result.counts.get(outcome, 0) - mean) <= 4.5 * (mean * (1 - mean / SHOTS) + 1e-9) ** 0.5

@@ -71,8 +71,21 @@ def to_braket(listing: Listing) -> str:
     idle = set(used_qubits(listing)).difference(
         *[line.qubits for line in walk(listing.lines) if isinstance(line, Named)]
     )
-    lines = [*[Named("i", (), (qubit,)) for qubit in sorted(idle)], *map(renamed, listing.lines)]
+    lines = [*[Named("i", (), (qubit,)) for qubit in sorted(idle)], *map(renamed, _bits_cleared(listing.lines))]
     return "\n".join([*head, *_version3(lines, "q[{}]"), ""])
+
+
+def _bits_cleared(lines: Sequence[Line]) -> Sequence[Line]:
+    """Measures 0 into the bits that a run may skip. Braket cannot test such a bit, and leaves it out of its results."""
+    certain = {line.bit for line in lines if isinstance(line, Measure)}
+    skippable = {line.bit for line in walk(lines) if isinstance(line, Measure)} - certain
+    if not skippable:
+        return lines
+    # There may be no blank qubit, but one that was just measured can be flipped to |0> and back.
+    position, first = next((position, line) for position, line in enumerate(lines) if isinstance(line, Measure))
+    flip = If(((first.bit, 1),), (Named("x", (), (first.qubit,)),))
+    clearing: list[Line] = [flip, *[Measure(first.qubit, bit) for bit in sorted(skippable)], flip]
+    return [*lines[: position + 1], *clearing, *lines[position + 1 :]]
 
 
 def _real(value: float) -> str:
