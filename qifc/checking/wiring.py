@@ -58,6 +58,7 @@ class Wiring:
     ) -> None:
         """A `while`, or an `if` that measures, as one box on all that it shares with the rest. `fill` adds its body."""
         fill(trial := Wiring([], (), {bit, *self._wanted}))
+        self._touched |= trial._touched  # a block around this one must also hold the qubits that are only reset here
         qubits = sorted(trial._touched.intersection(self._qubits).union(trial._qubits))
         bits = [bit, *sorted({*trial._unwritten, *[other for other in trial._bits if other in self._wanted]} - {bit})]
         if len(bits) + len(qubits) > fixpoint.MOST_BITS + 1:

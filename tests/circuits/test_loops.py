@@ -70,6 +70,19 @@ def test_a_fault_in_a_real_loop_is_caught(monkeypatch):
     assert not qifc.load(ROTATE).verify(dynamic=True, format="qpy")
 
 
+@pytest.mark.parametrize(
+    "block", ["if coin[0.4] { LOOP y } else { y }", "let b = coin[0.4]; while b { LOOP let b = false; } y"]
+)
+@pytest.mark.parametrize("optimise", [False, True])
+def test_a_nested_loop_may_only_reset_a_qubit(block, optimise):
+    loop = "let go = true; while go { let y = reset y; let go = meas |+>; }"
+    program = qifc.loads(f"def main(y) = {{ {block.replace('LOOP', loop)} }}")
+    resets = 0.4**0.5 * np.array([[[1, 0], [0, 0]], [[0, 1], [0, 0]]])
+    assert_close(program.meaning().matrix, choi([0.6**0.5 * np.eye(2), *resets]))
+    assert "while" in program.compile(dynamic=True, optimise=optimise).qasm()
+    assert program.verify(dynamic=True, optimise=optimise, format="qpy")
+
+
 def test_a_loop_in_a_switch():
     program, expected = qifc.loads(WEAK), weak_switch(200)
     assert_close(program.meaning().matrix, expected)
