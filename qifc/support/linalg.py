@@ -34,7 +34,13 @@ def nearest_isometry(matrix: Array) -> Array:
 
 def independent_kraus(kraus: Array) -> Array:
     """As few operators as give the same channel. Those given are kept if they are already that few."""
-    _, weights, rows = np.linalg.svd(kraus.reshape(len(kraus), -1), full_matrices=False)
+    flat = kraus.reshape(len(kraus), -1)
+    try:
+        _, weights, rows = np.linalg.svd(flat, full_matrices=False)
+    except np.linalg.LinAlgError:  # LAPACK's quick method fails on rare matrices that its slower one takes
+        from scipy.linalg import svd
+
+        _, weights, rows = svd(flat, full_matrices=False, lapack_driver="gesvd")
     # A dropped operator enters the channel squared.
     rank = int(np.count_nonzero(weights > 1e-7))
     if rank == len(kraus):

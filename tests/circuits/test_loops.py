@@ -11,6 +11,7 @@ from qiskit_aer import AerSimulator
 import qifc
 from qifc.circuits import looping
 from qifc.circuits.forms.circuit import Nested
+from qifc.support.linalg import independent_kraus
 
 ROTATE, INVERT = (PROGRAMS / "gallery" / f"{name}.qif" for name in ("repeat_until_success", "invert"))
 HALF = "def main(q) = { let b = meas q; while b { let b = b; } b }"
@@ -81,6 +82,17 @@ def test_a_nested_loop_may_only_reset_a_qubit(block, optimise):
     assert_close(program.meaning().matrix, choi([0.6**0.5 * np.eye(2), *resets]))
     assert "while" in program.compile(dynamic=True, optimise=optimise).qasm()
     assert program.verify(dynamic=True, optimise=optimise, format="qpy")
+
+
+def test_kraus_operators_are_reduced_where_the_quick_svd_fails(monkeypatch):
+    def fail(*_, **__):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    kraus = np.array([0.6 * ry(1), 0.48 * ry(2), 0.64 * ry(2)], dtype=complex)
+    monkeypatch.setattr(np.linalg, "svd", fail)
+    reduced = independent_kraus(kraus)
+    assert len(reduced) == 2
+    assert_close(choi(reduced), choi(kraus))
 
 
 def test_a_loop_in_a_switch():
